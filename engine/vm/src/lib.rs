@@ -1,0 +1,33 @@
+//! Loads, decodes and executes RV32IM programs. It knows nothing of proofs.
+//!
+//! This crate is internal to cargo-zk: its API may change in any release.
+//!
+//! [`Program::from_elf`] turns a static executable into decoded code and a memory map, and
+//! [`execute`] runs it, showing each instruction to a [`Tracer`]. [`Machine`] does the same a
+//! bounded number of cycles at a time.
+#![forbid(unsafe_code)]
+
+mod elf;
+mod error;
+mod instruction;
+mod layout;
+mod machine;
+mod memory;
+mod program;
+mod summary;
+mod symbols;
+mod text;
+mod trace;
+
+pub use elf::{LoadError, MAX_CODE_BYTES, MAX_IMAGE_BYTES, MAX_SEGMENTS, Segment};
+pub use error::{Access, ExecutionError, Trap};
+pub use instruction::{Instruction, Op};
+pub use layout::{BLOCK_BYTES, BLOCK_WORDS, ImageBlock, Window};
+pub use machine::{
+    DEFAULT_MAX_CYCLES, Execution, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES, Machine,
+    Status, execute,
+};
+pub use program::{CodeWord, Location, Program};
+pub use summary::{ElfSummary, UnprovableWord};
+pub use symbols::{Function, Section};
+pub use trace::{MemoryAccess, Step, Tracer};

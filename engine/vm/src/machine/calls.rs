@@ -1,0 +1,68 @@
+//! What `ecall` does, as [`zk_syscalls::number`] specifies it.
+
+use zk_syscalls::memory_map::MAX_OUTPUT_BYTES;
+use zk_syscalls::number;
+
+use super::{Machine, Status};
+use crate::error::{ExecutionError, Trap};
+
+/// A longer abort message is cut to this many bytes.
+pub const MAX_ABORT_MESSAGE_BYTES: u32 = 4096;
+
+pub(super) const A0: usize = 10;
+pub(crate) const A7: u8 = 17;
+
+/// Where a guest's log text is meant to go.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogStream {
+    /// Descriptor 1.
+    Stdout,
+    /// Any other descriptor.
+    Stderr,
+}
+
+impl Machine<'_> {
+    /// Performs the `ecall` at `pc`.
+    #[inline(never)]
+    pub(super) fn call(
+        &mut self,
+        pc: u32,
+        log: &mut dyn FnMut(LogStream, &[u8]),
+    ) -> Result<Status, ExecutionError> {
+        let [a0, a1, a2] = [0, 1, 2].map(|i| self.registers[A0 + i]);
+        match self.registers[usize::from(A7)] {
+            number::HALT => return Ok(Status::Halted { exit_code: a0 }),
+            number::WRITE => {
+                let stream = if a0 == 1 { LogStream::Stdout } else { LogStream::Stderr };
+                self.memory.visit_mapped(a1, a2, |bytes| log(stream, bytes));
+                self.registers[A0] = a2;
+            }
+            number::COMMIT_WORD => self.commit(&a0.to_le_bytes(), pc)?,
+            number::COMMIT_BYTE => self.commit(&[a0 as u8], pc)?,
+            number::INPUT_AVAILABLE => {
+                let available = a0.min(self.input_length);
+                self.input_read = self.input_read.max(available as usize);
+                self.registers[A0] = available;
+            }
+            number::ABORT => {
+                let mut message = Vec::new();
+                let length = a1.min(MAX_ABORT_MESSAGE_BYTES);
+                self.memory.visit_mapped(a0, length, |bytes| message.extend_from_slice(bytes));
+                return Err(ExecutionError::Aborted {
+                    message: String::from_utf8_lossy(&message).into_owned(),
+                    location: self.program.describe_pc(pc),
+                });
+            }
+            number => return Err(self.trap(Trap::UnknownCall { number }, pc)),
+        }
+        Ok(Status::Paused)
+    }
+
+    fn commit(&mut self, bytes: &[u8], pc: u32) -> Result<(), ExecutionError> {
+        if self.output.len() + bytes.len() > MAX_OUTPUT_BYTES as usize {
+            return Err(ExecutionError::OutputTooLarge { location: self.program.describe_pc(pc) });
+        }
+        self.output.extend_from_slice(bytes);
+        Ok(())
+    }
+}
