@@ -1,0 +1,67 @@
+//! Compiles guests to RV32IM with the user's own stable Rust.
+//!
+//! This crate is internal to cargo-zk, and its API may change in any release.
+//!
+//! [`build`] finds a compiler that has its library sources, builds `std` for the guest target once
+//! per compiler into a cache, and then runs cargo once for each selected guest. Cargo's progress
+//! and diagnostics go to standard error; nothing goes to standard output.
+//!
+//! | Variable | Meaning |
+//! |---|---|
+//! | `ZK_RUSTC` | The guest compiler. By default: `RUSTC`, then each `rustc` on `PATH`. |
+//! | `ZK_TOOLCHAIN=system` | Leaves rustup's compilers out of that search. |
+//! | `ZK_LINKER` | The linker, an LLD. By default: the compiler's own, then one on `PATH`. |
+//! | `ZK_CACHE_DIR` | Where `std` is kept. By default: `cargo-zk` in the user's cache folder. |
+
+mod cargo;
+mod compile;
+mod environment;
+mod error;
+mod linker;
+mod options;
+mod report;
+mod selection;
+mod settings;
+mod std_hooks;
+mod sysroot;
+mod target;
+mod toolchain;
+
+use std::path::PathBuf;
+
+pub use environment::Environment;
+pub use error::Error;
+pub use options::BuildOptions;
+pub use report::{ToolchainReport, toolchain_report};
+pub use target::TARGET;
+pub use toolchain::Toolchain;
+
+use selection::Workspace;
+
+/// A compiled guest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Guest {
+    /// The name of its binary or example.
+    pub name: String,
+    /// Its ELF file, under `target/riscv32im-zk-zkvm-elf/<profile>/`.
+    pub elf: PathBuf,
+}
+
+/// Builds every guest that `options` selects: at least one.
+pub fn build(options: &BuildOptions) -> Result<Vec<Guest>, Error> {
+    let toolchain = Toolchain::find(&options.environment)?;
+    let workspace = Workspace::load(&toolchain, options)?;
+    let selected = workspace.select(options)?;
+    let compiler = compile::Compiler::prepare(&toolchain, &workspace, options)?;
+    selected.iter().map(|guest| compiler.compile(guest)).collect()
+}
+
+/// Builds the one guest that `options` selects, as `cargo run` would choose it.
+///
+/// If there are several, nothing is built and [`Error::SeveralGuests`] lists them.
+pub fn build_one(options: &BuildOptions) -> Result<Guest, Error> {
+    let toolchain = Toolchain::find(&options.environment)?;
+    let workspace = Workspace::load(&toolchain, options)?;
+    let selected = workspace.select_one(options)?;
+    compile::Compiler::prepare(&toolchain, &workspace, options)?.compile(&selected)
+}
