@@ -43,6 +43,7 @@ impl<'a> Compiler<'a> {
         let mut rustflags = CODEGEN_FLAGS.map(OsString::from).to_vec();
         rustflags.push(path_flag("-Clinker=", &linker));
         rustflags.push("-Clinker-flavor=ld.lld".into());
+        rustflags.push("-Clink-arg=--discard-locals".into());
         // This path also tells cargo to rebuild when the sysroot changes.
         rustflags.push(path_flag("-Clink-arg=--script=", &sysroot.linker_script()));
         // Panic messages hold paths, and the program id must not depend on where things are.

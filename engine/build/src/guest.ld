@@ -2,31 +2,26 @@
 
 ENTRY(_start)
 
-PHDRS {
-  text   PT_LOAD FLAGS(5);
-  rodata PT_LOAD FLAGS(4);
-  data   PT_LOAD FLAGS(6);
-  heap   PT_LOAD FLAGS(6);
-  stack  PT_GNU_STACK FLAGS(6);
-}
-
+/* There is no PHDRS command, as LLD would then leave the size of the stack out of the ELF. */
 SECTIONS {
   . = @SEGMENTS_START@;
-  .text : { *(.text._start) *(.text .text.*) } :text
+  .text : { *(.text .text.*) }
 
   /* Segments start on pages, so that Linux emulators can map them too. */
   . = ALIGN(0x1000);
-  .rodata : { *(.srodata .srodata.* .rodata .rodata.* .data.rel.ro .data.rel.ro.*) } :rodata
+  .rodata : { *(.srodata .srodata.* .rodata .rodata.* .data.rel.ro .data.rel.ro.*) }
 
   . = ALIGN(0x1000);
-  .data : { *(.sdata .sdata.* .data .data.*) } :data
-  .bss : { *(.sbss .sbss.* .bss .bss.* COMMON) } :data
+  .data : { *(.sdata .sdata.* .data .data.*) }
+  .bss : { *(.sbss .sbss.* .bss .bss.* COMMON) }
 
-  .heap ALIGN(0x1000) (NOLOAD) : {
+  /* A load address, though the usual one, starts a new segment. */
+  . = ALIGN(0x1000);
+  .heap (NOLOAD) : AT(ADDR(.heap)) {
     __zk_heap_start = .;
     . += __zk_heap_size;
     __zk_heap_end = .;
-  } :heap
+  }
 
   /* Guests never unwind. */
   /DISCARD/ : { *(.eh_frame .eh_frame_hdr) }

@@ -37,11 +37,8 @@ debug-assertions = false
 overflow-checks = false
 incremental = false
 lto = false
-codegen-units = 1
-
-# One object for each intrinsic, so that any of them can be replaced.
-[profile.guest.package.compiler_builtins]
-codegen-units = 10000
+# With a single unit, rustc would embed the bitcode before atomics are lowered in it.
+codegen-units = 16
 "#;
 
 const CARGO_FLAGS: [&str; 3] = [
@@ -51,7 +48,7 @@ const CARGO_FLAGS: [&str; 3] = [
 ];
 
 /// Bitcode lets guests use link-time optimisation.
-const RUSTFLAGS: [&str; 3] = ["-Zunstable-options", "-Cembed-bitcode=yes", "--cap-lints=allow"];
+const RUSTFLAGS: [&str; 2] = ["-Zunstable-options", "-Cembed-bitcode=yes"];
 
 /// The place of one compiler's sysroot in the cache.
 pub(crate) struct Sysroot {
