@@ -1,0 +1,69 @@
+//! The repository's examples, built from its root.
+
+use zk_build::{BuildOptions, Error, Guest, build_one};
+use zk_vm::ExecutionError;
+
+use crate::{repository, run, words};
+
+fn from_root() -> BuildOptions {
+    let manifest_path = Some(repository().join("Cargo.toml"));
+    BuildOptions { manifest_path, quiet: true, ..BuildOptions::default() }
+}
+
+fn example(name: &str) -> Guest {
+    build_one(&BuildOptions { example: vec![name.to_owned()], ..from_root() }).unwrap()
+}
+
+#[track_caller]
+fn check(guest: &Guest, input: &[u32], output: &[u32]) -> u64 {
+    let execution = run(guest, &words(input)).0.unwrap();
+    assert_eq!((execution.exit_code, execution.output), (0, words(output)));
+    assert_eq!(execution.input_read, 4 * input.len());
+    execution.cycles
+}
+
+#[test]
+fn fibonacci() {
+    let guest = example("fibonacci");
+    assert!(guest.elf.ends_with("riscv32im-zk-zkvm-elf/release/examples/fibonacci"));
+    check(&guest, &[10], &[4191]);
+    check(&guest, &[18], &[5821]);
+    let overhead = check(&guest, &[0], &[1]);
+    assert!(overhead < 500, "starting and ending take {overhead} cycles");
+}
+
+#[test]
+fn is_prime() {
+    check(&example("is_prime"), &[20000], &[2262]);
+}
+
+#[test]
+fn median() {
+    let guest = example("median");
+    check(&guest, &[3, 9, 1, 5, 5], &[5]);
+    check(&guest, &[4, 2, 2, 2, 7, 2], &[2]);
+    for wrong in [1, 4, 9] {
+        let ending = run(&guest, &words(&[3, 9, 1, 5, wrong])).0;
+        assert!(matches!(ending, Err(ExecutionError::Aborted { .. })));
+    }
+}
+
+#[test]
+fn sorting() {
+    check(&example("sorting"), &[3, 9, 1, 5], &[3, 1, 5, 9]);
+}
+
+#[test]
+fn rt_alloc() {
+    check(&example("rt_alloc"), &[], &[42 + 999 * 1000 / 2 + 200]);
+}
+
+#[test]
+fn the_root_offers_its_examples() {
+    let error = build_one(&from_root()).unwrap_err();
+    assert!(matches!(error, Error::NoGuest { .. }), "{error}");
+    assert!(error.to_string().contains("--example fibonacci"), "{error}");
+    let error =
+        build_one(&BuildOptions { example: vec!["fib".into()], ..from_root() }).unwrap_err();
+    assert!(error.to_string().starts_with("no example is named `fib`\nchoose one of:"), "{error}");
+}
