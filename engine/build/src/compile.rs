@@ -47,6 +47,7 @@ impl<'a> Compiler<'a> {
         // This path also tells cargo to rebuild when the sysroot changes.
         rustflags.push(path_flag("-Clink-arg=--script=", &sysroot.linker_script()));
         // Panic messages hold paths, and the program id must not depend on where things are.
+        rustflags.extend(workspace.runtime_checkout().map(|folder| remap(folder, "/cargo-zk")));
         rustflags.push(remap(workspace.metadata.workspace_root.as_ref(), "."));
         rustflags.extend(cargo_home().map(|home| remap(&home, "/cargo")));
         rustflags.push(remap(&target_dir, "/target"));

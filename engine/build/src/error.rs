@@ -82,7 +82,7 @@ pub enum Error {
     /// The standard library did not compile. Cargo has printed why.
     #[error(
         "could not build the standard library for guests with {}; \
-         set ZK_RUSTC to try another compiler",
+         this needs the crate registry once, and ZK_RUSTC selects another compiler",
         rustc.display()
     )]
     StandardLibrary {

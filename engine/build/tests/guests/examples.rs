@@ -1,9 +1,11 @@
 //! The repository's examples, built from its root.
 
-use zk_build::{BuildOptions, Error, Guest, build_one};
+use std::{fs, thread};
+
+use zk_build::{BuildOptions, Error, Guest, build_one, toolchain_report};
 use zk_vm::ExecutionError;
 
-use crate::{repository, run, words};
+use crate::{repository, run, scratch, words};
 
 fn from_root() -> BuildOptions {
     let manifest_path = Some(repository().join("Cargo.toml"));
@@ -66,4 +68,21 @@ fn the_root_offers_its_examples() {
     let error =
         build_one(&BuildOptions { example: vec!["fib".into()], ..from_root() }).unwrap_err();
     assert!(error.to_string().starts_with("no example is named `fib`\nchoose one of:"), "{error}");
+}
+
+#[test]
+#[ignore = "builds the standard library anew"]
+fn racing_builds_share_one_new_cache_and_give_the_usual_elf() {
+    let folder = scratch("new cache");
+    let mut options = BuildOptions { example: vec!["sorting".into()], ..from_root() };
+    options.target_dir = Some(folder.join("target"));
+    options.environment.cache_dir = Some(folder.join("cache"));
+    assert_eq!(toolchain_report(&options.environment).cached_std, None);
+    let elves = thread::scope(|scope| {
+        let race = || scope.spawn(|| fs::read(build_one(&options).unwrap().elf).unwrap());
+        [race(), race()].map(|racer| racer.join().unwrap())
+    });
+    assert!(toolchain_report(&options.environment).cached_std.is_some());
+    let usual = fs::read(example("sorting").elf).unwrap();
+    assert!(elves.iter().all(|elf| *elf == usual));
 }

@@ -79,7 +79,14 @@ fn the_elf_depends_on_neither_the_folder_nor_the_hosts_flags() {
         };
         let guest = build_one(&options).unwrap();
         assert_eq!(run(&guest, &[]).1, "src/main.rs true");
-        fs::read(guest.elf).unwrap()
+        let elf = fs::read(&guest.elf).unwrap();
+
+        // Unstable features stay locked, and a failed build leaves the last good ELF.
+        write(&root.join("src/main.rs"), "#![feature(never_type)] fn main() {}");
+        assert!(matches!(build_one(&options), Err(Error::Compilation { .. })));
+        assert!(fs::read(&guest.elf).unwrap() == elf);
+        elf
     });
     assert!(elves[0] == elves[1]);
+    assert!(!String::from_utf8_lossy(&elves[0]).contains(repository().to_str().unwrap()));
 }
