@@ -1,0 +1,82 @@
+//! How chips talk to each other.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use crate::Expr;
+
+/// A kind of record.
+///
+/// Up to [`Bus::Halt`], the records written must equal the records read, as multisets. On the
+/// others, each record looked up must be an entry of some chip. Words travel as two 16-bit limbs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(u8)]
+pub enum Bus {
+    /// `(pc, clock)` before an instruction.
+    State,
+    /// `(time, register, low, high)`.
+    Register,
+    /// `(time, address, low, high, writable)` of an aligned word.
+    Memory,
+    /// `(block, writable mask, limbs..)`: the initial content of a block of memory.
+    Block,
+    /// `(block, writable mask)`: the least block of a zero window that may still be initialised.
+    ZeroCursor,
+    /// `(block)`: the least block of the input that may still be initialised.
+    InputCursor,
+    /// `(position, byte)` of the public output.
+    Output,
+    /// `(clock, low, high)`: the clock after the last instruction, and the exit code.
+    Halt,
+    /// A [`CodeRow`](crate::machine::CodeRow) of the program.
+    Code,
+    /// `(x)` with `x < 2^14`.
+    Range14,
+    /// `(x)` with `x < 2^16`.
+    Range16,
+    /// `(x)` with `x < 2^28`.
+    Range28,
+    /// `(a, b)`, both bytes.
+    Bytes,
+    /// `(a, b, a & b)`, all bytes.
+    And,
+    /// `(amount, is right, multiplier low, multiplier high, amount >= 16)`.
+    Shift,
+}
+
+impl Bus {
+    /// Every bus, at the index of its number.
+    pub const ALL: [Self; 15] = [
+        Self::State,
+        Self::Register,
+        Self::Memory,
+        Self::Block,
+        Self::ZeroCursor,
+        Self::InputCursor,
+        Self::Output,
+        Self::Halt,
+        Self::Code,
+        Self::Range14,
+        Self::Range16,
+        Self::Range28,
+        Self::Bytes,
+        Self::And,
+        Self::Shift,
+    ];
+}
+
+/// A tuple that each row of a chip puts on a bus.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Record {
+    /// Shown in errors.
+    pub name: String,
+    /// The bus that carries it.
+    pub bus: Bus,
+    /// Its fields, as the bus describes them.
+    pub fields: Vec<Expr>,
+}
+
+impl Record {
+    /// The most fields that a record may have.
+    pub const MAX_FIELDS: usize = 32;
+}
