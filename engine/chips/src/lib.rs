@@ -1,0 +1,22 @@
+//! The chips of the machine, and the events from which their rows are computed.
+//!
+//! Two facts hold of every accepted run, by induction on time, and every chip relies on them and
+//! keeps them: each limb in a register or in memory is below `2^16`, and each mapped address is
+//! at least `2^16` away from both zero and `2^30`.
+//!
+//! This crate is internal to cargo-zk: its API may change in any release.
+#![forbid(unsafe_code)]
+
+mod catalog;
+mod code;
+mod gadgets;
+mod memory;
+mod recorder;
+mod rv32im;
+mod tables;
+mod touched;
+
+pub use catalog::{ChipId, chips};
+pub use code::code_row;
+pub use recorder::{Events, Recorder};
+pub use tables::{BYTE_TABLE_BUSES, table_key, wide_range_event};

@@ -1,0 +1,222 @@
+//! Notes, during execution, the event from which each row will be computed.
+//!
+//! The words of an event come in the order in which its chip claims them.
+
+use std::ops::Range;
+
+use zk_circuit::machine::{BLOCK_WORDS, CLOCK_STEP, OUTPUT_REGISTER, REGISTERS};
+use zk_syscalls::number;
+use zk_vm::{MemoryAccess, Op, Program, Step, Tracer};
+
+use crate::code::destination;
+use crate::rv32im::{A0, A2, A7};
+use crate::touched::{Block, Origin, TouchedBlocks};
+use crate::{ChipId, chips};
+
+/// What a run leaves for the prover. The tables' events are still missing: they are counted from
+/// the rows of the other chips.
+#[derive(Clone, Debug)]
+pub struct Events {
+    /// For each chip, its events one after another.
+    pub words: Vec<Vec<u32>>,
+    /// The last value of each register, and the time of its last access.
+    pub registers: [(u32, u32); REGISTERS],
+    /// The touched blocks of the image, as indices into it.
+    pub image: Vec<Range<u32>>,
+    /// For each zero window in use, the blocks from its first to its last touched one.
+    pub zero: Vec<Range<u32>>,
+    /// The same for the input.
+    pub input: Vec<Range<u32>>,
+}
+
+/// The tracer that collects [`Events`].
+pub struct Recorder<'a> {
+    words: Vec<Vec<u32>>,
+    chip_of_op: [usize; Op::ALL.len()],
+    chip_of_call: Vec<(u32, usize)>,
+    state: State<'a>,
+}
+
+/// The machine, with the time of the last access to each cell.
+struct State<'a> {
+    /// The clock of the current instruction.
+    clock: u32,
+    /// The time of its latest access.
+    now: u32,
+    registers: [(u32, u32); REGISTERS],
+    memory: TouchedBlocks<'a>,
+}
+
+impl<'a> Recorder<'a> {
+    /// A recorder for a run of `program` on `input`.
+    pub fn new(program: &'a Program, input: &'a [u8]) -> Self {
+        let mut registers = [(0, 0); REGISTERS];
+        for (register, value) in registers.iter_mut().zip(program.initial_registers()) {
+            register.0 = value;
+        }
+        let mut chip_of_op = [usize::MAX; Op::ALL.len()];
+        for op in Op::ALL {
+            chip_of_op[op as usize] = ChipId::Instruction(op).position().unwrap_or(usize::MAX);
+        }
+        let chip_of_call = ChipId::all().enumerate().filter_map(|(index, id)| match id {
+            ChipId::Call(number) => Some((number, index)),
+            _ => None,
+        });
+        Self {
+            words: vec![Vec::new(); chips().len()],
+            chip_of_op,
+            chip_of_call: chip_of_call.collect(),
+            state: State {
+                clock: 0,
+                now: 0,
+                registers,
+                memory: TouchedBlocks::new(program, input),
+            },
+        }
+    }
+
+    /// Adds the events of the memory chips.
+    pub fn finish(self) -> Events {
+        let Self { words, state: State { registers, memory, .. }, .. } = self;
+        let mut events = Events { words, registers, image: vec![], zero: vec![], input: vec![] };
+        let [opened, zero, input] =
+            [ChipId::Block, ChipId::ZeroInit, ChipId::InputInit].map(ChipId::index);
+        let mut last_window = None;
+        for Block { index, origin, writable, first, last, times } in memory.into_sorted() {
+            events.words[opened].extend([index, writable.into()]);
+            events.words[opened]
+                .extend((0..BLOCK_WORDS).flat_map(|i| [first[i], last[i], times[i]]));
+            match origin {
+                Origin::Image(position) => {
+                    let position = position as u32;
+                    let adjacent = events.image.last().is_some_and(|run| run.end == position);
+                    extend_run(&mut events.image, position, adjacent);
+                }
+                Origin::Zero(window) => {
+                    let same_window = last_window.replace(window) == Some(window);
+                    let cursor = extend_run(&mut events.zero, index, same_window);
+                    events.words[zero].extend([cursor, index, writable.into()]);
+                }
+                Origin::Input => {
+                    let cursor = extend_run(&mut events.input, index, true);
+                    events.words[input].extend([cursor, index].into_iter().chain(first));
+                }
+            }
+        }
+        events
+    }
+
+    #[cold]
+    fn call(&mut self, step: Step) {
+        let state = &mut self.state;
+        let [number, a7_time] = state.read(A7 as u8);
+        let chip = self.chip_of_call.iter().find(|call| call.0 == number);
+        let event = &mut self.words[chip.expect("a call without a chip traps").1];
+        event.extend([step.index, state.clock, a7_time]);
+        match number {
+            number::HALT => event.extend(state.read(A0 as u8)),
+            number::WRITE => {
+                event.extend(state.read(A2 as u8));
+                event.extend(state.write(A0 as usize, step.result));
+            }
+            number::INPUT_AVAILABLE => {
+                event.push(step.result);
+                event.extend(state.write(A0 as usize, step.result));
+            }
+            _ => {
+                let bytes = if number == number::COMMIT_WORD { 4 } else { 1 };
+                event.extend(state.read(A0 as u8));
+                let position = state.registers[OUTPUT_REGISTER].0;
+                event.extend(state.write(OUTPUT_REGISTER, position + bytes));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn instruction(&mut self, step: Step) {
+        use Op::*;
+        let Step { index, instruction, result, memory, .. } = step;
+        let (rd, rs1, rs2) = (destination(instruction.rd), instruction.rs1, instruction.rs2);
+        let event = &mut self.words[self.chip_of_op[instruction.op as usize]];
+        let (clock, state) = (self.state.clock, &mut self.state);
+        match instruction.op {
+            Lui | Auipc | Jal | Fence => {
+                let [old, old_time] = state.write(rd, result);
+                event.extend_from_slice(&[index, clock, old, old_time]);
+            }
+            Addi | Andi | Ori | Xori | Slli | Srli | Srai | Slti | Sltiu | Jalr => {
+                let ([a, a_time], [old, old_time]) = (state.read(rs1), state.write(rd, result));
+                event.extend_from_slice(&[index, clock, a, a_time, old, old_time]);
+            }
+            Beq | Bne | Blt | Bge | Bltu | Bgeu => {
+                let ([a, a_time], [b, b_time]) = (state.read(rs1), state.read(rs2));
+                event.extend_from_slice(&[index, clock, a, a_time, b, b_time]);
+            }
+            Lb | Lh | Lw | Lbu | Lhu => {
+                let ([a, a_time], [word, writable, time]) = (state.read(rs1), state.access(memory));
+                let [old, old_time] = state.write(rd, result);
+                event.extend([index, clock, a, a_time, word, writable, time, old, old_time]);
+            }
+            Sb | Sh | Sw => {
+                let ([a, a_time], [b, b_time]) = (state.read(rs1), state.read(rs2));
+                let [word, _, time] = state.access(memory);
+                event.extend_from_slice(&[index, clock, a, a_time, b, b_time, word, time]);
+            }
+            _ => {
+                let ([a, a_time], [b, b_time]) = (state.read(rs1), state.read(rs2));
+                let [old, old_time] = state.write(rd, result);
+                event.extend_from_slice(&[index, clock, a, a_time, b, b_time, old, old_time]);
+            }
+        }
+    }
+}
+
+impl Tracer for Recorder<'_> {
+    #[inline]
+    fn step(&mut self, step: Step) {
+        if step.instruction.op == Op::Ecall {
+            self.call(step);
+        } else {
+            self.instruction(step);
+        }
+        self.state.clock += CLOCK_STEP;
+        self.state.now = self.state.clock;
+    }
+}
+
+impl State<'_> {
+    /// Returns the register's value and the time of its last access.
+    #[inline(always)]
+    fn read(&mut self, register: u8) -> [u32; 2] {
+        self.write(register.into(), self.registers[usize::from(register)].0)
+    }
+
+    /// Returns the register's old value and the time of its last access.
+    #[inline(always)]
+    fn write(&mut self, register: usize, value: u32) -> [u32; 2] {
+        self.now += 1;
+        std::mem::replace(&mut self.registers[register], (value, self.now)).into()
+    }
+
+    /// Returns the word's old value, whether it is writable, and the time of its last access.
+    #[inline(always)]
+    fn access(&mut self, access: MemoryAccess) -> [u32; 3] {
+        self.now += 1;
+        let block = self.memory.touch(access.address);
+        let word = (access.address / 4) as usize % BLOCK_WORDS;
+        block.last[word] = access.after;
+        let time = std::mem::replace(&mut block.times[word], self.now);
+        [access.before, (block.writable >> word & 1).into(), time]
+    }
+}
+
+/// Makes the last run, if `continues`, or else a new one end after `item`. Returns its former end.
+fn extend_run(runs: &mut Vec<Range<u32>>, item: u32, continues: bool) -> u32 {
+    match runs.last_mut().filter(|_| continues) {
+        Some(run) => std::mem::replace(&mut run.end, item + 1),
+        None => {
+            runs.push(item..item + 1);
+            item
+        }
+    }
+}
