@@ -1,0 +1,66 @@
+//! What keys and proofs start with.
+
+use alloc::vec::Vec;
+use core::fmt;
+
+use crate::Error;
+use crate::codec::Reader;
+
+/// The version of the formats of keys and proofs that this release writes.
+pub const FORMAT_VERSION: u32 = 1;
+/// No larger key is accepted.
+pub const MAX_KEY_BYTES: usize = 256 << 20;
+/// No larger proof is accepted.
+pub const MAX_PROOF_BYTES: usize = 64 << 20;
+
+/// The two kinds of file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    /// A verifying key.
+    Key,
+    /// A proof.
+    Proof,
+}
+
+impl FileKind {
+    /// The kind that `bytes` claim to be, by their magic number.
+    pub fn of(bytes: &[u8]) -> Option<Self> {
+        [Self::Key, Self::Proof].into_iter().find(|kind| bytes.starts_with(kind.magic()))
+    }
+
+    const fn magic(self) -> &'static [u8; 8] {
+        match self {
+            Self::Key => b"\x89zk-vkey",
+            Self::Proof => b"\x89zkproof",
+        }
+    }
+
+    /// The magic number and the version.
+    pub(crate) fn preamble(self) -> Vec<u8> {
+        [self.magic().as_slice(), &FORMAT_VERSION.to_le_bytes()].concat()
+    }
+
+    /// A reader of what follows the preamble.
+    pub(crate) fn open(self, bytes: &[u8]) -> Result<Reader<'_>, Error> {
+        match Self::of(bytes) {
+            Some(found) if found != self => return Err(Error::WrongKind { expected: self, found }),
+            None if !self.magic().starts_with(bytes) => return Err(Error::Unrecognised(self)),
+            _ => {}
+        }
+        let mut reader = Reader::new(self, bytes);
+        reader.bytes(self.magic().len())?;
+        let version = u32::from_le_bytes(reader.array()?);
+        if version != FORMAT_VERSION {
+            return Err(Error::UnknownFormat(self, version));
+        }
+        let limit = if self == Self::Key { MAX_KEY_BYTES } else { MAX_PROOF_BYTES };
+        reader.require(bytes.len() <= limit, "it is larger than any valid one")?;
+        Ok(reader)
+    }
+}
+
+impl fmt::Display for FileKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::Key { "key" } else { "proof" })
+    }
+}

@@ -1,0 +1,34 @@
+//! Checks cargo-zk proofs.
+//!
+//! [`verify`] takes a [`Key`] and the bytes of a proof, and returns what was proved: that on some
+//! private input the key's program halted with this exit code and output. The key is trusted
+//! input: compare its [`ProgramId`] with the one that you expect.
+#![no_std]
+#![forbid(unsafe_code)]
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::expect_used,
+        clippy::indexing_slicing,
+        clippy::panic,
+        clippy::unreachable,
+        clippy::unwrap_used
+    )
+)]
+
+extern crate alloc;
+
+mod codec;
+mod error;
+mod file;
+mod key;
+#[doc(hidden)]
+pub mod protocol;
+mod statement;
+mod verify;
+
+pub use error::Error;
+pub use file::{FORMAT_VERSION, FileKind, MAX_KEY_BYTES, MAX_PROOF_BYTES};
+pub use key::{Key, ProgramId};
+pub use statement::{Statement, claimed_statement};
+pub use verify::verify;

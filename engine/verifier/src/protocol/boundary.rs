@@ -1,0 +1,57 @@
+//! The records that the verifier itself puts on the buses. They tie the run to the key at its start
+//! and to the statement at its end.
+
+use alloc::vec::Vec;
+
+use p3_field::PrimeCharacteristicRing;
+use zk_circuit::machine::{CLOCK_STEP, limbs};
+use zk_circuit::{Bus, F};
+
+use super::ProgramImage;
+use super::buses::Side::{self, Read, Write};
+use super::shard::{Shard, select, window_of};
+use crate::Statement;
+
+/// Calls `record` with each of them. The shard must have passed its check.
+pub fn visit(
+    program: &ProgramImage,
+    statement: &Statement,
+    shard: &Shard,
+    mut record: impl FnMut(Side, Bus, &[F]),
+) {
+    let n = F::new;
+    let word = |value: u32| limbs(value).map(n);
+
+    // One state enters and one halt leaves, so the instructions form a single path between them:
+    // they cannot form a loop apart from it, as the clock cannot wrap.
+    record(Write, Bus::State, &[n(program.entry), F::ZERO]);
+    let [low, high] = word(statement.exit_code);
+    record(Read, Bus::Halt, &[F::from_u64(statement.cycles) * n(CLOCK_STEP), low, high]);
+
+    for (position, byte) in (0..).zip(&statement.output) {
+        record(Read, Bus::Output, &[n(position), F::from_u8(*byte)]);
+    }
+
+    for (index, (first, (last, time))) in (0..).zip(program.registers.iter().zip(shard.registers)) {
+        let ([first_low, first_high], [low, high]) = (word(*first), word(last));
+        record(Write, Bus::Register, &[F::ZERO, n(index), first_low, first_high]);
+        record(Read, Bus::Register, &[time, n(index), low, high]);
+    }
+
+    let mut fields = Vec::new();
+    for block in select(&program.blocks, &shard.image) {
+        fields.clear();
+        fields.extend([n(block.index), F::from_u8(block.writable)]);
+        fields.extend(block.words.into_iter().flat_map(word));
+        record(Write, Bus::Block, &fields);
+    }
+    for blocks in &shard.zero {
+        let writable = F::from_u8(window_of(program, blocks).map_or(0, |window| window.writable));
+        record(Write, Bus::ZeroCursor, &[n(blocks.start), writable]);
+        record(Read, Bus::ZeroCursor, &[n(blocks.end), writable]);
+    }
+    for blocks in &shard.input {
+        record(Write, Bus::InputCursor, &[n(blocks.start)]);
+        record(Read, Bus::InputCursor, &[n(blocks.end)]);
+    }
+}

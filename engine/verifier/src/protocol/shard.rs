@@ -1,0 +1,128 @@
+//! The shape of a shard: all that the prover chooses before it commits.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use zk_circuit::machine::{CODE_FIELDS, REGISTERS};
+use zk_circuit::{Circuit, F, Height};
+
+use super::layout::padded_rows;
+use super::{Check, KeyContents, ProgramImage, Reader, ZeroWindow};
+use crate::codec::Codec;
+use crate::{Error, FileKind, Statement};
+
+/// The public part of a shard. Each list of ranges is increasing and has no empty range.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shard {
+    /// For each chip of the key, its rows; zero if the shard does not use it.
+    pub rows: Vec<usize>,
+    /// The last value of each register, and the time of its last access.
+    pub registers: [(u32, F); REGISTERS],
+    /// The instructions that may be fetched, as indices into the key's code.
+    pub code: Vec<Range<u32>>,
+    /// The blocks of the image that are initialised, as indices into the key's.
+    pub image: Vec<Range<u32>>,
+    /// The blocks within which zeros are initialised: each range lies in one window.
+    pub zero: Vec<Range<u32>>,
+    /// The blocks within which input is initialised: at most one range.
+    pub input: Vec<Range<u32>>,
+}
+
+impl Shard {
+    /// The start of a proof, up to the commitment.
+    pub fn header(&self, statement: &Statement) -> Vec<u8> {
+        let mut out = FileKind::Proof.preamble();
+        statement.encode(&mut out);
+        self.rows.encode(&mut out);
+        self.registers.encode(&mut out);
+        for ranges in [&self.code, &self.image, &self.zero, &self.input] {
+            ranges.encode(&mut out);
+        }
+        out
+    }
+
+    pub(crate) fn decode(reader: &mut Reader, key: &KeyContents) -> Result<Self, Error> {
+        Ok(Self {
+            rows: reader.list(key.circuits.len())?,
+            registers: reader.get()?,
+            code: reader.list(key.program.code.len())?,
+            image: reader.list(key.program.blocks.len())?,
+            zero: reader.list(key.program.zero_windows.len())?,
+            input: reader.list(1)?,
+        })
+    }
+
+    /// Checks the shape against the key.
+    pub fn check(&self, key: &KeyContents, statement: &Statement) -> Result<(), Error> {
+        self.check_ranges(&key.program)?;
+        Check::Height.require(self.rows.len() == key.circuits.len())?;
+        let code_rows: usize = self.code.iter().map(|range| range.len()).sum();
+        let (mut all_rows, mut cells, mut records) = (0u64, 0u64, 0u64);
+        for (_, circuit, rows) in self.chips(key) {
+            Check::Height.require(match circuit.height {
+                Height::Free => true,
+                Height::Log2(bits) => rows == 1 << bits,
+                Height::Code => rows == code_rows,
+            })?;
+            all_rows += rows as u64;
+            cells += padded_rows(rows as u64) * circuit.committed().count() as u64;
+            records += rows as u64 * circuit.records().count() as u64;
+        }
+        let limits = &key.parameters.limits;
+        Check::Limits.require(statement.cycles <= limits.cycles.into())?;
+        Check::Limits.require(statement.output.len() as u64 <= limits.output_bytes.into())?;
+        Check::Limits.require(all_rows <= limits.rows.into())?;
+        Check::Limits.require(cells <= limits.cells.into())?;
+        Check::Limits.require(records <= limits.records.into())
+    }
+
+    /// No block is in two ranges, and each is in a range of its own origin.
+    fn check_ranges(&self, program: &ProgramImage) -> Result<(), Error> {
+        let whole = |length: usize| 0..length as u32;
+        Check::Window.require(increase_within(&self.code, &whole(program.code.len())))?;
+        Check::Window.require(increase_within(&self.image, &whole(program.blocks.len())))?;
+        Check::Window.require(increase_within(&self.input, &program.input_window))?;
+        Check::Window.require(increase_within(&self.zero, &(0..u32::MAX)))?;
+        Check::Window.require(self.zero.iter().all(|range| window_of(program, range).is_some()))
+    }
+
+    /// The chips in use: index in the key, circuit and rows.
+    pub fn chips<'a>(
+        &'a self,
+        key: &'a KeyContents,
+    ) -> impl Iterator<Item = (usize, &'a Circuit, usize)> {
+        let chips = key.circuits.iter().zip(&self.rows).enumerate();
+        chips.map(|(index, (circuit, &rows))| (index, circuit, rows)).filter(|chip| chip.2 > 0)
+    }
+
+    /// The rows of the code table.
+    pub fn code_rows<'a>(
+        &'a self,
+        program: &'a ProgramImage,
+    ) -> impl Iterator<Item = &'a [F; CODE_FIELDS]> {
+        select(&program.code, &self.code)
+    }
+}
+
+/// The items of `all` that `ranges` name.
+pub(super) fn select<'a, T>(all: &'a [T], ranges: &'a [Range<u32>]) -> impl Iterator<Item = &'a T> {
+    ranges.iter().filter_map(|range| all.get(range.start as usize..range.end as usize)).flatten()
+}
+
+/// The zero window that holds all of `blocks`.
+pub(super) fn window_of<'a>(
+    program: &'a ProgramImage,
+    blocks: &Range<u32>,
+) -> Option<&'a ZeroWindow> {
+    let windows = &program.zero_windows;
+    let window = windows.get(windows.partition_point(|window| window.blocks.end < blocks.end))?;
+    (window.blocks.start <= blocks.start).then_some(window)
+}
+
+fn increase_within(ranges: &[Range<u32>], bounds: &Range<u32>) -> bool {
+    let mut end = bounds.start;
+    ranges.iter().all(|range| {
+        let previous_end = core::mem::replace(&mut end, range.end);
+        previous_end <= range.start && range.start < range.end && range.end <= bounds.end
+    })
+}

@@ -1,0 +1,97 @@
+//! One chip's constraints, and the link from its tower to its columns.
+//!
+//! In: the leaves have these values at this point. Out: that is so, and every constraint holds on
+//! every row, if the committed columns have the returned values at the returned point.
+//!
+//! The tower's point was drawn after the commitment, so it also serves to test the constraints.
+//!
+//! Columns are zero past the chip's last row by construction: the opening gives those cells no
+//! weight. What such rows add to the sum is therefore known, and needs no selector.
+
+use alloc::vec::Vec;
+
+use p3_field::PrimeCharacteristicRing;
+use zk_circuit::machine::CODE_FIELDS;
+use zk_circuit::{Circuit, Ext, F, Source};
+
+use super::buses::Fingerprint;
+use super::layout::Claim;
+use super::multilinear::{eq_table, horner, prefix_selector};
+use super::tower::{Evaluations, Leaf, in_row_order};
+use super::transcript::Channel;
+use super::{Check, sumcheck};
+use crate::Error;
+
+/// The leaves and then the constraints, combined by the powers of `weight`, where column `i` is
+/// `cell(i)`.
+fn combine(
+    circuit: &Circuit,
+    fingerprint: &Fingerprint,
+    weight: Ext,
+    cell: &impl Fn(usize) -> Ext,
+) -> Ext {
+    let leaves = Leaf::all(circuit).into_iter().map(|leaf| leaf.evaluate(fingerprint, cell));
+    let constraints = circuit.constraints.iter().map(|constraint| constraint.expr.evaluate(cell));
+    horner(leaves.chain(constraints), weight)
+}
+
+/// What that combination must sum to, weighted by `eq` at the leaves' point.
+pub fn claimed_sum(
+    circuit: &Circuit,
+    rows: usize,
+    fingerprint: &Fingerprint,
+    weight: Ext,
+    leaves: &Evaluations,
+) -> Ext {
+    let padding = Ext::ONE - prefix_selector(rows, &in_row_order(&leaves.point));
+    let in_tower = horner(Leaf::all(circuit).into_iter().map(Leaf::padding), weight);
+    let in_sum = combine(circuit, fingerprint, weight, &|_| Ext::ZERO);
+    horner(leaves.values.iter().copied(), weight) + padding * (in_sum - in_tower)
+}
+
+/// Verifies the zerocheck of a chip of `rows` rows. `code` is the shard's code table.
+pub fn verify<'a>(
+    channel: &mut Channel,
+    circuit: &Circuit,
+    rows: usize,
+    fingerprint: &Fingerprint,
+    leaves: &Evaluations,
+    code: impl Iterator<Item = &'a [F; CODE_FIELDS]>,
+) -> Result<Claim, Error> {
+    let weight = channel.transcript.challenge();
+    let claim = claimed_sum(circuit, rows, fingerprint, weight, leaves);
+    let (point, claim) = sumcheck::verify_with_eq(channel, &leaves.point, claim)?;
+    let point = in_row_order(&point);
+    let values = channel.receive_many(circuit.committed().count())?;
+
+    let uses_code = circuit.columns.iter().any(|column| matches!(column.source, Source::Code(_)));
+    let code = if uses_code { evaluate_code(code, &point) } else { Default::default() };
+    let mut committed = values.iter().copied();
+    let cells = circuit.columns.iter().map(|column| match &column.source {
+        Source::Committed => committed.next().unwrap_or_default(),
+        Source::Pattern(pattern) => pattern.evaluate(&point),
+        Source::Code(field) => code.get(*field).copied().unwrap_or_default(),
+    });
+    let cells: Vec<Ext> = cells.collect();
+    let cell = |column| cells.get(column).copied().unwrap_or_default();
+    Check::Zerocheck.require(combine(circuit, fingerprint, weight, &cell) == claim)?;
+    Ok(Claim { point, values })
+}
+
+/// Each field of the code table at `point`, in memory that is the square root of its size.
+fn evaluate_code<'a>(
+    mut rows: impl Iterator<Item = &'a [F; CODE_FIELDS]>,
+    point: &[Ext],
+) -> [Ext; CODE_FIELDS] {
+    let (low, high) = point.split_at(point.len() / 2);
+    let low = eq_table(low);
+    let mut total = [Ext::ZERO; CODE_FIELDS];
+    for high in eq_table(high) {
+        let mut part = [Ext::ZERO; CODE_FIELDS];
+        for (&weight, row) in low.iter().zip(&mut rows) {
+            part.iter_mut().zip(row).for_each(|(sum, &field)| *sum += weight * field);
+        }
+        total.iter_mut().zip(part).for_each(|(sum, part)| *sum += part * high);
+    }
+    total
+}
