@@ -1,0 +1,98 @@
+//! A commitment: stripes of vectors, Reed-Solomon encoded, under a BLAKE3 Merkle tree.
+
+use p3_blake3::Blake3;
+use p3_symmetric::CryptographicHasher;
+use rayon::prelude::*;
+use zk_verifier::protocol::layout::Shape;
+use zk_verifier::protocol::parameters::Code;
+use zk_verifier::protocol::transcript::Digest;
+
+use super::transcript::Channel;
+use crate::kernels::ntt::Ntt;
+use crate::kernels::vector::Vector;
+
+/// Leaves whose bytes are gathered and hashed together; they fit the first cache.
+const LEAF_BATCH: usize = 32;
+/// Nodes that one parallel task hashes.
+const NODE_BATCH: usize = 1024;
+
+/// The codewords of a committed matrix, and their tree.
+#[derive(Debug)]
+pub struct Commitment {
+    /// Stripe after stripe.
+    codewords: Vec<Vector>,
+    /// The tree's levels, from the hashes of the leaves to the root.
+    levels: Vec<Vec<Digest>>,
+}
+
+impl Commitment {
+    /// Commits to the matrix that holds `vector(stripe, row)`.
+    pub fn new(shape: Shape, code: Code, vector: impl Fn(usize, usize) -> Vector + Sync) -> Self {
+        let depth = shape.row_bits + code.log_blowup;
+        let ntt = Ntt::new(depth);
+        let mut codewords: Vec<Vector> = bytemuck::zeroed_vec(shape.stripes << depth);
+        codewords.par_chunks_mut(1 << shape.row_bits).enumerate().for_each(|(index, values)| {
+            let (stripe, part) = (index >> code.log_blowup, index % (1 << code.log_blowup));
+            values.iter_mut().enumerate().for_each(|(row, value)| *value = vector(stripe, row));
+            ntt.evaluate(values, part);
+        });
+
+        let mut level: Vec<Digest> = bytemuck::zeroed_vec(1 << depth);
+        level.par_chunks_mut(LEAF_BATCH).enumerate().for_each_init(
+            Vec::new,
+            |bytes, (batch, out)| {
+                bytes.clear();
+                let positions = batch * LEAF_BATCH..batch * LEAF_BATCH + out.len();
+                positions.for_each(|position| append_leaf(&codewords, depth, position, bytes));
+                Blake3.hash_many(bytes, out);
+            },
+        );
+        let mut levels = Vec::new();
+        while level.len() > 1 {
+            let mut parents: Vec<Digest> = bytemuck::zeroed_vec(level.len() / 2);
+            let batches = parents.par_chunks_mut(NODE_BATCH).zip(level.par_chunks(2 * NODE_BATCH));
+            batches.for_each(|(out, children)| Blake3.hash_many(children.as_flattened(), out));
+            levels.push(std::mem::replace(&mut level, parents));
+        }
+        levels.push(level);
+        Self { codewords, levels }
+    }
+
+    /// The depth of the tree.
+    pub fn depth(&self) -> usize {
+        self.levels.len() - 1
+    }
+
+    /// The root of the tree.
+    pub fn root(&self) -> Digest {
+        self.levels[self.depth()][0]
+    }
+
+    /// Sends the leaves at strictly increasing `positions`, and the siblings that prove them.
+    pub fn open(&self, channel: &mut Channel, positions: &[u32]) {
+        let mut bytes = Vec::new();
+        for &position in positions {
+            append_leaf(&self.codewords, self.depth(), position as usize, &mut bytes);
+        }
+        let mut known = positions.to_vec();
+        for level in &self.levels[..self.depth()] {
+            for family in known.chunk_by(|a, b| a / 2 == b / 2) {
+                if let [only_child] = family {
+                    bytes.extend(level[*only_child as usize ^ 1]);
+                }
+            }
+            known.iter_mut().for_each(|position| *position /= 2);
+            known.dedup();
+        }
+        channel.send_merkle(&bytes);
+    }
+}
+
+#[inline(always)]
+fn append_leaf(codewords: &[Vector], depth: usize, position: usize, bytes: &mut Vec<u8>) {
+    for stripe in 0..codewords.len() >> depth {
+        let mut words = codewords[(stripe << depth) + position].to_words();
+        words.iter_mut().for_each(|word| *word = word.to_le());
+        bytes.extend_from_slice(bytemuck::bytes_of(&words));
+    }
+}

@@ -1,0 +1,3 @@
+//! The prover and the verifier together.
+
+mod honest;
