@@ -56,7 +56,7 @@ pub fn prove(
         sum.bind_lowest(channel, grinding, LANE_BITS);
         variables -= LANE_BITS;
     }
-    sum.bind_lowest(channel, grinding, variables);
+    sum.bind_lowest(channel, 0, variables);
 }
 
 /// Adds `challenge^(q + 1) * points[q]^i` to weight `i`, for every query `q`.

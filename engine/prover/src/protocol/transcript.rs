@@ -64,8 +64,11 @@ impl Channel {
         self.bytes.extend(bytes);
     }
 
-    /// Sends the least nonce that shows `bits` bits of work.
+    /// Sends the least nonce that shows `bits` bits of work. Zero bits take no nonce.
     pub fn grind(&mut self, bits: u32) {
+        if bits == 0 {
+            return;
+        }
         let seed = self.transcript.challenges().bytes();
         let try_batch = |batch: u32| {
             let messages: [_; BATCH as usize] =

@@ -116,7 +116,9 @@ pub fn verify(
         stripe_weights = extension_basis();
     };
 
-    let rest = sumcheck::verify(channel, variables, grinding, &mut sum)?;
+    // These rounds fold no codeword, so they need no grinding. They must have none: anyone who holds
+    // the proof can replay them, and would make a second proof with another nonce.
+    let rest = sumcheck::verify(channel, variables, 0, &mut sum)?;
     point.extend(&rest);
     let query_weights: Ext = all_queries.iter().map(|queries| queries.weights_at(&point)).sum();
     point.extend(stripe_point);

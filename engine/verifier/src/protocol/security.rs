@@ -61,6 +61,7 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
         // and its challenge is also a coordinate of the point at which constraints are tested.
         term("a point or round of a chip's sumchecks", LANE_BITS as u64, 0),
         term("combining all columns' claims", columns as u64, 0),
+        term("a round over the last polynomial", 2, 0),
     ];
 
     let largest = Shape::of_cells(limits.cells.into(), parameters);

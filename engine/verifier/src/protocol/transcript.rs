@@ -152,8 +152,11 @@ impl<'r, 'a> Channel<'r, 'a> {
     }
 
     /// Receives a nonce and checks that it took `bits` bits of work. The work is for the challenges
-    /// drawn next, so nothing else may be received before them.
+    /// drawn next, so nothing else may be received before them. Zero bits take no nonce.
     pub fn check_grinding(&mut self, bits: u32) -> Result<(), Error> {
+        if bits == 0 {
+            return Ok(());
+        }
         let seed = self.transcript.challenges().bytes();
         let nonce = u32::from_le_bytes(self.receive_array()?);
         let hash = blake3::hash(&grinding_message(&seed, nonce));
