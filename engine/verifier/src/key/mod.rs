@@ -11,7 +11,7 @@ use zk_circuit::machine::{BLOCK_WORDS, CODE_FIELDS, REGISTERS};
 use zk_circuit::{Circuit, F};
 
 use self::circuits::Circuits;
-use crate::codec::{Codec, struct_codec};
+use crate::codec::{Codec, Reader, struct_codec};
 use crate::protocol::parameters::Parameters;
 use crate::protocol::security::{self, REQUIRED_BITS};
 use crate::{Error, FileKind};
@@ -83,7 +83,38 @@ pub struct ZeroWindow {
     pub writable: u8,
 }
 
-struct_codec!(ProgramImage { entry, registers, code, blocks, zero_windows, input_window });
+impl ProgramImage {
+    /// The most instructions of a key.
+    pub const MAX_CODE: usize = 1 << 23;
+    /// The most blocks with content.
+    pub const MAX_BLOCKS: usize = 1 << 22;
+    /// The most zero windows.
+    pub const MAX_ZERO_WINDOWS: usize = 1 << 12;
+}
+
+/// The lists are limited, as they are up to four times larger in memory than in the file.
+impl Codec for ProgramImage {
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.entry.encode(out);
+        self.registers.encode(out);
+        self.code.encode(out);
+        self.blocks.encode(out);
+        self.zero_windows.encode(out);
+        self.input_window.encode(out);
+    }
+
+    fn decode(reader: &mut Reader) -> Result<Self, Error> {
+        Ok(Self {
+            entry: reader.get()?,
+            registers: reader.get()?,
+            code: reader.list(Self::MAX_CODE)?,
+            blocks: reader.list(Self::MAX_BLOCKS)?,
+            zero_windows: reader.list(Self::MAX_ZERO_WINDOWS)?,
+            input_window: reader.get()?,
+        })
+    }
+}
+
 struct_codec!(ImageBlock { index, writable, words });
 struct_codec!(ZeroWindow { blocks, writable });
 

@@ -22,6 +22,7 @@ fn require(holds: bool, otherwise: &'static str) -> Verdict {
 
 pub fn contents(key: &KeyContents) -> Verdict {
     require(key.parameters.are_in_range(), "a parameter is out of range")?;
+    require(key.program.entry < ADDRESS_LIMIT, "its entry is out of range")?;
     memory_map(&key.program)?;
     key.circuits.iter().try_for_each(circuit)
 }
