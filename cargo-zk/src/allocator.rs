@@ -1,0 +1,17 @@
+//! jemalloc, set up for a prover: page faults on fresh memory are among its largest costs.
+
+#[global_allocator]
+static ALLOCATOR: tikv_jemallocator::Jemalloc = tikv_jemallocator::Jemalloc;
+
+/// Keeps freed memory for reuse, in one arena that all threads share, on huge pages where the
+/// system has them. The variable `_RJEM_MALLOC_CONF` overrides each setting.
+const SETTINGS: &std::ffi::CStr = if cfg!(target_os = "linux") {
+    c"narenas:1,dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always"
+} else {
+    c"narenas:1,dirty_decay_ms:-1,muzzy_decay_ms:-1"
+};
+
+// SAFETY: jemalloc declares this weak symbol as `const char *`, for programs to define, and reads
+// it as a C string. The reference has that layout and points to one.
+#[unsafe(export_name = "_rjem_malloc_conf")]
+static MALLOC_CONF: &u8 = &SETTINGS.to_bytes_with_nul()[0];

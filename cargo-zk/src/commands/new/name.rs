@@ -1,0 +1,34 @@
+//! Which names a new package may have.
+
+/// The limit of crates.io.
+const MAX_LENGTH: usize = 64;
+
+/// Each group of names that will not do, separated by spaces, with the reason.
+const TAKEN: [(&str, &str); 4] = [
+    (
+        "Self abstract as async await become box break const continue crate do dyn else enum \
+         extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+         pub ref return self static struct super trait true try type typeof unsafe unsized use \
+         virtual where while yield",
+        "it is a keyword of Rust",
+    ),
+    ("alloc core proc_macro std test", "it is one of Rust's own libraries"),
+    ("build deps examples incremental", "cargo has a folder of that name beside the binary"),
+    ("zk_rt zk_syscalls", "the project depends on a crate of that name"),
+];
+
+/// Says why `name` will not do. One that passes is safe to paste into any template.
+pub fn check(name: &str) -> Result<(), &'static str> {
+    if !name.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return Err("it must start with an ASCII letter");
+    }
+    if !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_') {
+        return Err("it may hold only ASCII letters, digits, `-` and `_`");
+    }
+    if name.len() > MAX_LENGTH {
+        return Err("it is longer than 64 characters");
+    }
+    let crate_name = name.replace('-', "_");
+    let taken = TAKEN.iter().find(|(names, _)| names.split(' ').any(|taken| taken == crate_name));
+    taken.map_or(Ok(()), |(_, reason)| Err(reason))
+}

@@ -1,0 +1,84 @@
+//! Where a command's guest comes from, and loading it.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use zk_verifier::Key;
+use zk_vm::Program;
+
+use crate::error::{Error, Result};
+use crate::files;
+use crate::options::CargoOptions;
+use crate::report::{Report, shorten};
+use crate::shell::Shell;
+
+/// The arguments that name a guest. A command and its `raw-` twin differ only in these.
+pub trait Source: Args {
+    /// The guest's ELF, built first if need be.
+    fn elf(self, shell: &Shell) -> Result<PathBuf>;
+}
+
+#[derive(Args)]
+pub struct FromProject {
+    #[command(flatten)]
+    cargo: CargoOptions,
+}
+
+impl Source for FromProject {
+    fn elf(self, shell: &Shell) -> Result<PathBuf> {
+        self.cargo.build_one(shell)
+    }
+}
+
+#[derive(Args)]
+pub struct FromElf {
+    /// A static RV32IM executable
+    #[arg(help_heading = None)]
+    elf: PathBuf,
+}
+
+impl Source for FromElf {
+    fn elf(self, _: &Shell) -> Result<PathBuf> {
+        Ok(self.elf)
+    }
+}
+
+/// A loaded guest and its key.
+pub struct Guest {
+    elf: PathBuf,
+    pub program: Program,
+    pub key: Key,
+    setup: Duration,
+}
+
+impl Guest {
+    pub fn load(elf: &Path) -> Result<Self> {
+        let start = Instant::now();
+        let guest = Self::from_bytes(elf, &files::read_artifact(elf)?)?;
+        Ok(Self { setup: start.elapsed(), ..guest })
+    }
+
+    /// The guest in `bytes`, which were read from `elf`.
+    pub fn from_bytes(elf: &Path, bytes: &[u8]) -> Result<Self> {
+        let start = Instant::now();
+        let program = Program::from_elf(bytes).map_err(Error::on_file("load", elf))?;
+        let key = zk_prover::keygen(&program)?;
+        Ok(Self { elf: elf.to_owned(), program, key, setup: start.elapsed() })
+    }
+
+    /// Its path, for status lines.
+    pub fn name(&self) -> String {
+        shorten(&self.elf)
+    }
+
+    /// What every report on this guest starts with.
+    pub fn report(&self) -> Report {
+        Report {
+            elf: Some(self.elf.display().to_string()),
+            program_id: self.key.program_id().to_string(),
+            setup_seconds: Some(self.setup.as_secs_f64()),
+            ..Report::default()
+        }
+    }
+}

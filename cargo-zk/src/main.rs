@@ -1,0 +1,33 @@
+//! `cargo zk`: builds, runs, proves and verifies Rust programs.
+
+#[cfg(feature = "jemalloc")]
+mod allocator;
+mod cli;
+mod commands;
+mod destination;
+mod error;
+mod escape;
+mod files;
+mod guest;
+mod guest_log;
+mod options;
+mod report;
+mod shell;
+mod simd;
+
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let cli = match cli::Cli::from_environment() {
+        Ok(cli) => cli,
+        Err(status) => return status,
+    };
+    cli.shell.configure_colors();
+    match cli.command.run(&cli.shell) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            cli.shell.fail(&error);
+            error.status()
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! The options that several commands share.
+
+mod cargo;
+mod expected;
+mod input;
+mod run;
+mod words;
+
+pub use cargo::CargoOptions;
+pub use expected::ExpectedOptions;
+pub use run::RunOptions;

@@ -1,0 +1,141 @@
+//! The result of a command, as JSON and as text.
+
+use std::fmt::{Display, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use serde::{Serialize, Serializer};
+use zk_verifier::Statement;
+
+use crate::error::Result;
+use crate::shell::Shell;
+
+/// The JSON of the commands that run, prove and verify. Its keys never change.
+#[derive(Default, Serialize)]
+pub struct Report {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub elf: Option<String>,
+    pub program_id: String,
+    #[serde(flatten)]
+    pub outcome: Option<Outcome>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setup_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub execute_seconds: Option<f64>,
+    #[serde(flatten)]
+    pub proving: Option<Proving>,
+    #[serde(flatten)]
+    pub proof: Option<ProofFacts>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub security_bits: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub vk: Option<String>,
+}
+
+/// How a run ended.
+#[derive(PartialEq, Eq, Serialize)]
+pub struct Outcome {
+    pub cycles: u64,
+    pub exit_code: u32,
+    #[serde(serialize_with = "as_hex")]
+    pub public_output: Vec<u8>,
+}
+
+/// How a proof was made.
+#[derive(Serialize)]
+pub struct Proving {
+    pub prove_seconds: f64,
+    #[serde(serialize_with = "as_seconds_in_order")]
+    pub phases: Vec<(String, Duration)>,
+    pub threads: usize,
+    pub simd: &'static str,
+    pub backend: &'static str,
+}
+
+/// A proof that was verified.
+#[derive(Serialize)]
+pub struct ProofFacts {
+    proof: String,
+    proof_bytes: usize,
+    shards: u32,
+    verify_seconds: f64,
+}
+
+impl ProofFacts {
+    pub fn new(path: &Path, proof: &[u8], verifying: Duration) -> Self {
+        Self {
+            proof: path.display().to_string(),
+            proof_bytes: proof.len(),
+            // The format holds one shard.
+            shards: 1,
+            verify_seconds: verifying.as_secs_f64(),
+        }
+    }
+}
+
+impl Report {
+    /// Prints it. The text has the statement alone, as status lines gave the rest.
+    pub fn print(&self, shell: &Shell) -> Result {
+        shell.report(self, || {
+            let outcome = self.outcome.as_ref().map(Outcome::text).unwrap_or_default();
+            field("program id", &self.program_id) + &outcome
+        })
+    }
+}
+
+impl Outcome {
+    pub fn text(&self) -> String {
+        field("public output", words_and_hex(&self.public_output))
+            + &field("exit code", self.exit_code)
+            + &field("cycles", self.cycles)
+    }
+}
+
+impl From<&zk_vm::Execution> for Outcome {
+    fn from(run: &zk_vm::Execution) -> Self {
+        Self { cycles: run.cycles, exit_code: run.exit_code, public_output: run.output.clone() }
+    }
+}
+
+impl From<Statement> for Outcome {
+    fn from(proved: Statement) -> Self {
+        Self { cycles: proved.cycles, exit_code: proved.exit_code, public_output: proved.output }
+    }
+}
+
+/// One line of a result.
+pub fn field(name: &str, value: impl Display) -> String {
+    format!("{:<15}{value}\n", format!("{name}:"))
+}
+
+/// `bytes` as `--public-io` takes them, if they are whole words, and in hex.
+pub fn words_and_hex(bytes: &[u8]) -> String {
+    match bytes.as_chunks() {
+        ([], []) => "(empty)".to_owned(),
+        (words, []) => {
+            let mut text = String::new();
+            for &word in words {
+                let _ = write!(text, "{},", u32::from_le_bytes(word));
+            }
+            format!("{} (hex {})", text.trim_end_matches(','), hex::encode(bytes))
+        }
+        _ => format!("hex {}", hex::encode(bytes)),
+    }
+}
+
+/// `path` from the current folder, if it is under it.
+pub fn shorten(path: &Path) -> String {
+    let relative = std::env::current_dir().ok().and_then(|here| path.strip_prefix(here).ok());
+    relative.unwrap_or(path).display().to_string()
+}
+
+fn as_hex<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&hex::encode(bytes))
+}
+
+fn as_seconds_in_order<S: Serializer>(
+    phases: &[(String, Duration)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(phases.iter().map(|(name, time)| (name, time.as_secs_f64())))
+}

@@ -1,0 +1,41 @@
+//! Hand-made guests.
+
+use zk_syscalls::memory_map::INPUT_START;
+use zk_syscalls::number::{COMMIT_WORD, INPUT_AVAILABLE};
+use zk_testkit::Asm;
+use zk_testkit::reg::*;
+
+/// Commits the sum of two words of input.
+pub fn adder_asm() -> Asm {
+    let mut asm = Asm::new();
+    asm.li(A0, 8).syscall(INPUT_AVAILABLE);
+    asm.li(T0, INPUT_START).lw(A0, 0, T0).lw(T1, 4, T0).add(A0, A0, T1).syscall(COMMIT_WORD);
+    asm.li(A0, 0).halt();
+    asm
+}
+
+pub fn adder() -> Vec<u8> {
+    adder_asm().elf()
+}
+
+/// The adder has no branch, so it executes each of its instructions once.
+pub fn adder_cycles() -> usize {
+    adder_asm().code().len() / 4
+}
+
+pub fn exits_with(code: u32) -> Vec<u8> {
+    Asm::new().li(A0, code).halt().elf()
+}
+
+/// Prints `text` on its standard output.
+pub fn printer(text: &[u8]) -> Vec<u8> {
+    let mut asm = Asm::new();
+    let address = asm.data(text);
+    asm.write(1, address, text.len() as u32).li(A0, 0).halt().elf()
+}
+
+pub fn endless() -> Vec<u8> {
+    let mut asm = Asm::new();
+    let top = asm.here();
+    asm.jal(ZERO, top).elf()
+}

@@ -1,0 +1,14 @@
+//! Runs the real binary on hand-made ELFs, the examples and scratch projects.
+
+mod bad_input;
+mod describing;
+mod elfs;
+mod examples;
+mod projects;
+mod proving;
+mod running;
+mod scratch;
+mod setup_script;
+#[cfg(target_os = "linux")]
+mod terminal;
+mod usage;
