@@ -3,6 +3,7 @@
 pub mod combination;
 pub mod ext_vector;
 pub mod ntt;
+pub mod prefetch;
 pub mod vector;
 
 #[cfg(test)]

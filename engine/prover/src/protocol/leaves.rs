@@ -62,7 +62,7 @@ impl<'a> Leaves<'a> {
 
     /// Writes the leaves of one vector of rows to `out`.
     pub fn evaluate(&self, vector: usize, out: &mut [ExtVector]) {
-        let cell = self.table.vector(vector);
+        let cell = self.table.vector_in_order(vector);
         for (out, leaf) in out.iter_mut().zip(&self.leaves) {
             let mut sum = leaf.affine.evaluate(&cell);
             for (field, weight) in &leaf.quadratic {

@@ -14,6 +14,7 @@ use zk_verifier::protocol::tower::Evaluations;
 
 use super::transcript::Channel;
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
+use crate::kernels::prefetch::prefetch;
 
 /// The vectors that one parallel task takes at least.
 pub const TASK_VECTORS: usize = 1024;
@@ -126,7 +127,11 @@ fn bind_rows(
     let fold = |challenge: &Multiplier, rows: &mut [ExtVector], distance: usize| {
         let (low, rest) = rows.split_at_mut(width);
         let high = rest.get((distance - 1) * width..distance * width).unwrap_or(&padding);
-        low.iter_mut().zip(high).for_each(|(low, high)| *low = challenge.line(*low, *high));
+        for (low, high) in low.iter_mut().zip(high) {
+            prefetch(low, 2 * distance * width);
+            prefetch(low, 3 * distance * width);
+            *low = challenge.line(*low, *high);
+        }
     };
 
     let mut challenge: Option<Multiplier> = None;

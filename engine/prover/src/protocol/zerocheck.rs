@@ -38,7 +38,7 @@ pub fn prove(
     let padding = factors.iter().map(|factor| factor.evaluate(&|_| Vector::ZERO)).collect();
     let cells = reserve(workspace, table.vectors() * factors.len());
     let fill = |vector: usize, row: &mut [ExtVector]| {
-        let cell = table.vector(vector);
+        let cell = table.vector_in_order(vector);
         row.iter_mut().zip(&factors).for_each(|(out, factor)| *out = factor.evaluate(&cell));
     };
     let folded =

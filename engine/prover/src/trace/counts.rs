@@ -92,9 +92,10 @@ impl Counts {
         let keys: Vec<_> = lookups.map(|l| (l.bus, Polynomial::new(&table_key(l)))).collect();
         for vector in vectors {
             let rows = (table.rows() - vector * LANES).min(LANES);
+            let cell = table.vector_in_order(vector);
             for (bus, key) in &keys {
                 let counts = &mut self.by_bus[*bus as usize];
-                let keys = key.evaluate(&table.vector(vector)).to_words();
+                let keys = key.evaluate(&cell).to_words();
                 for &key in &keys[..rows] {
                     let row = if *bus == Bus::Code { code.find(key) } else { Some(key as usize) };
                     match row.and_then(|row| counts.get_mut(row)) {

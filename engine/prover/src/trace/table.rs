@@ -4,6 +4,7 @@ use zk_circuit::F;
 use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::multilinear::LANES;
 
+use crate::kernels::prefetch::prefetch;
 use crate::kernels::vector::Vector;
 
 /// Vectors in a block.
@@ -52,6 +53,16 @@ impl Table {
     pub fn vector(&self, vector: usize) -> impl Fn(usize) -> Vector {
         let block = self.block(vector / BLOCK_VECTORS);
         move |column| block[column][vector % BLOCK_VECTORS]
+    }
+
+    /// As [`Self::vector`], for a caller that goes through the vectors in order: each call also
+    /// starts loading a sixteenth of the next block.
+    #[inline(always)]
+    pub fn vector_in_order(&self, vector: usize) -> impl Fn(usize) -> Vector {
+        let block = self.block(vector / BLOCK_VECTORS).as_flattened();
+        let share = &block[vector % BLOCK_VECTORS * self.width..][..self.width];
+        share.iter().for_each(|cells| prefetch(cells, block.len()));
+        self.vector(vector)
     }
 
     /// One cell.
