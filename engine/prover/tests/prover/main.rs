@@ -1,3 +1,4 @@
 //! The prover and the verifier together.
 
 mod honest;
+mod protocol;

@@ -175,3 +175,94 @@ impl<'r, 'a> Channel<'r, 'a> {
         Ok(message)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::FileKind;
+
+    fn after(steps: impl FnOnce(&mut Transcript)) -> Ext {
+        let mut transcript = Transcript::new(b"header");
+        steps(&mut transcript);
+        transcript.challenge()
+    }
+
+    fn merge_saying(transcript: &mut Transcript, messages: [(usize, &[u8]); 2]) {
+        let forks = messages.map(|(chip, message)| {
+            let mut fork = transcript.fork(chip);
+            fork.absorb(message);
+            fork
+        });
+        forks.into_iter().for_each(|fork| transcript.merge(fork));
+    }
+
+    #[test]
+    fn different_histories_give_different_challenges() {
+        let split = |transcript: &mut Transcript, before: &[u8], behind: &[u8]| {
+            transcript.absorb(before);
+            let _ = transcript.challenge();
+            transcript.absorb(behind);
+        };
+        let challenges = [
+            after(|_| {}),
+            after(|t| *t = Transcript::new(b"headerab")),
+            after(|t| t.absorb(b"ab")),
+            after(|t| t.absorb(b"ab\0")),
+            after(|t| split(t, b"", b"")),
+            after(|t| split(t, b"ab", b"")),
+            after(|t| split(t, b"a", b"b")),
+            after(|t| split(t, b"x", b"b")),
+            after(|t| split(t, b"", b"ab")),
+            after(|t| *t = t.fork(0)),
+            after(|t| *t = t.fork(1)),
+            after(|t| *t = t.fork(256)),
+            after(|t| *t = Transcript::new(b"other").fork(0)),
+            after(|t| merge_saying(t, [(0, b"a"), (1, b"b")])),
+            after(|t| merge_saying(t, [(1, b"b"), (0, b"a")])),
+            after(|t| merge_saying(t, [(0, b"x"), (1, b"b")])),
+            after(|t| merge_saying(t, [(0, b"a"), (1, b"x")])),
+            after(|t| merge_saying(t, [(0, b"ab"), (1, b"")])),
+        ];
+        for (index, challenge) in challenges.iter().enumerate() {
+            assert!(!challenges[..index].contains(challenge), "history {index}");
+        }
+    }
+
+    #[test]
+    fn every_byte_received_changes_the_next_challenge() {
+        let challenge = |bytes: &[u8]| {
+            let mut reader = Reader::new(FileKind::Proof, bytes);
+            let mut channel = Channel::new(&mut reader, Transcript::new(b"header"));
+            channel.receive_digest().unwrap();
+            channel.receive_many(2).unwrap();
+            // Whether the nonce is valid does not matter here.
+            let _ = channel.check_grinding(1);
+            let challenge = channel.transcript.challenge();
+            reader.finish().map(|()| challenge).unwrap()
+        };
+        let zeros = [0; 32 + 2 * 16 + 4];
+        for index in 0..zeros.len() {
+            let mut bytes = zeros;
+            bytes[index] = 1;
+            assert_ne!(challenge(&bytes), challenge(&zeros), "byte {index}");
+        }
+    }
+
+    #[test]
+    fn work_is_counted_in_leading_zero_bits() {
+        for bits in 0..=24 {
+            let mut hash = [0xff; 32];
+            hash[..4].copy_from_slice(&(u32::MAX >> bits).to_be_bytes());
+            assert!(has_zero_bits(&hash, bits) && !has_zero_bits(&hash, bits + 1));
+        }
+    }
+
+    #[test]
+    fn challenges_use_all_their_bits() {
+        let mut challenges = Transcript::new(b"header").challenges();
+        for bits in 1..32 {
+            let seen = (0..64).fold(0, |seen, _| seen | challenges.bits(bits));
+            assert_eq!(seen, (1 << bits) - 1);
+        }
+    }
+}

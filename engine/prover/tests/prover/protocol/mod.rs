@@ -1,0 +1,14 @@
+//! Each check of the verifier, against a prover or a file that only that check stops.
+
+mod buses;
+mod case;
+mod chip_order;
+mod headers;
+mod keys;
+mod liar;
+mod openings;
+mod padding;
+mod proof_files;
+mod security;
+mod statements;
+mod towers;

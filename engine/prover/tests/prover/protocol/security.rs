@@ -1,0 +1,96 @@
+//! The bits of soundness that a key is credited with.
+
+use p3_field::PrimeField32;
+use p3_security::SecurityAssumption::UniqueDecoding;
+use zk_circuit::F;
+use zk_verifier::protocol::parameters::Parameters;
+use zk_verifier::protocol::security::terms;
+use zk_verifier::{Error, Key};
+
+use super::case::Case;
+
+/// The terms of the standard key, in bits.
+fn standard_terms() -> Vec<(&'static str, f64)> {
+    let terms = terms(&Case::real().key).into_iter();
+    terms.map(|term| (term.challenge, term.fixed_point_bits as f64 / 65536.0)).collect()
+}
+
+#[test]
+fn the_standard_terms_are_pinned() {
+    let terms = standard_terms().into_iter().map(|(name, bits)| (name, bits as u32));
+    let expected = [
+        ("fingerprints of records", 103),
+        ("combining a chip's claims", 117),
+        ("a point or round of a chip's sumchecks", 121),
+        ("combining all columns' claims", 113),
+        ("a round over the last polynomial", 122),
+        ("folding a codeword", 102),
+        ("combining queries", 116),
+        ("querying a codeword", 100),
+        ("folding a codeword", 108),
+        ("combining queries", 116),
+        ("querying a codeword", 100),
+        ("folding a codeword", 110),
+        ("combining queries", 117),
+        ("querying a codeword", 100),
+    ];
+    assert_eq!(terms.collect::<Vec<_>>(), expected);
+    assert_eq!(Case::real().key().security_bits(), 100);
+}
+
+#[test]
+fn the_openings_terms_are_plonky3s_rounded_against_us() {
+    let terms = standard_terms();
+    let of = |name| terms.iter().filter(move |term| term.0 == name).map(|term| term.1);
+    let assert_just_below = |ours: f64, theirs: f64| {
+        assert!(ours <= theirs && theirs - ours < 0.02, "{ours} against {theirs}");
+    };
+    // The library takes the field's size in whole bits.
+    let fraction = 4.0 * f64::from(F::ORDER_U32).log2() - 123.0;
+    let parameters = Parameters::STANDARD;
+
+    // 2^30 cells are 128 words of 2^23 coefficients, and each later commitment is 16 words.
+    for (index, (variables, words)) in [(23, 128), (19, 16), (15, 16)].into_iter().enumerate() {
+        let code = parameters.codes[index];
+        let ours = |name| of(name).nth(index).unwrap();
+        let folding = UniqueDecoding.prox_gaps_error(variables, code.log_blowup, 123, words + 1);
+        let grinding = f64::from(parameters.fold_grinding);
+        assert_just_below(ours("folding a codeword"), folding + fraction + grinding);
+
+        let querying = UniqueDecoding.queries_error(code.log_blowup, code.queries);
+        let grinding = f64::from(parameters.query_grinding);
+        assert_just_below(ours("querying a codeword"), querying + grinding);
+
+        // The queries and the running claim are combined.
+        let combining =
+            UniqueDecoding.initial_claims_error(123, variables, code.log_blowup, code.queries + 1);
+        assert_just_below(ours("combining queries"), combining + fraction);
+    }
+    let last = UniqueDecoding.fold_sumcheck_error(123, 10, 4) + fraction;
+    assert_just_below(of("a round over the last polynomial").next().unwrap(), last);
+}
+
+#[test]
+fn a_key_that_is_weak_in_any_one_way_is_refused() {
+    type Weaken = fn(&mut Parameters);
+    let weakenings: [(Weaken, u32); 12] = [
+        (|p| p.codes[0].queries -= 1, 99),
+        (|p| p.codes[1].queries -= 1, 99),
+        (|p| p.codes[2].queries -= 1, 99),
+        (|p| p.codes[1].log_blowup -= 1, 68),
+        (|p| p.codes[2].log_blowup -= 1, 93),
+        (|p| p.codes[0].queries = 1, 20),
+        (|p| p.query_grinding -= 1, 99),
+        (|p| p.fold_grinding -= 3, 99),
+        (|p| p.bus_grinding -= 4, 99),
+        (|p| p.codes[0].log_blowup = 4, 99),
+        (|p| (p.bus_grinding, p.limits.records) = (7, F::ORDER_U32 - 1), 99),
+        (|p| (p.bus_grinding, p.limits.records, p.limits.output_bytes) = (3, 1, 1 << 27), 99),
+    ];
+    for (index, (weaken, bits)) in weakenings.into_iter().enumerate() {
+        let mut key = Case::real().key;
+        weaken(&mut key.parameters);
+        let error = Key::from_bytes(&key.to_bytes()).err();
+        assert_eq!(error, Some(Error::WeakKey(bits)), "number {index}");
+    }
+}
