@@ -9,6 +9,7 @@ pub(crate) use calls::A7;
 pub use calls::{LogStream, MAX_ABORT_MESSAGE_BYTES};
 
 use crate::error::{ExecutionError, Trap};
+use crate::layout::BLOCK_WORDS;
 use crate::memory::Memory;
 use crate::program::Program;
 use crate::trace::Tracer;
@@ -42,16 +43,8 @@ pub fn execute(
     tracer: &mut impl Tracer,
 ) -> Result<Execution, ExecutionError> {
     let mut machine = Machine::new(program, input)?;
-    match machine.run(max_cycles, log, tracer)? {
-        Status::Halted { exit_code } => {
-            let Machine { cycles, output, input_read, .. } = machine;
-            Ok(Execution { cycles, exit_code, output, input_read })
-        }
-        Status::Paused => Err(ExecutionError::CycleLimit {
-            limit: max_cycles,
-            location: program.describe_pc(machine.pc),
-        }),
-    }
+    machine.run(max_cycles, log, tracer)?;
+    machine.finish()
 }
 
 /// Where [`Machine::run`] left a run.
@@ -103,6 +96,38 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// A machine paused in the middle of a run whose input has `input_length` bytes, or `None` if
+    /// there is no code at `pc`. It counts cycles and output from there.
+    ///
+    /// Its memory is the program's first, without the input: [`Self::set_block`] must supply every
+    /// block that it will touch.
+    pub fn resume(
+        program: &'a Program,
+        pc: u32,
+        registers: [u32; 32],
+        input_length: u32,
+    ) -> Option<Machine<'a>> {
+        program.stretch_at(pc)?;
+        let mut machine = Machine { pc, input_length, ..Machine::new(program, &[]).ok()? };
+        machine.registers[1..32].copy_from_slice(&registers[1..]);
+        Some(machine)
+    }
+
+    /// The words of the block that holds `address`, if it is mapped.
+    pub fn block(&mut self, address: u32) -> Option<[u32; BLOCK_WORDS]> {
+        self.memory.block(address).map(|words| words.map(u32::from_le_bytes))
+    }
+
+    /// Replaces the words of the block that holds `address`, or gives `None` if it is not mapped.
+    pub fn set_block(&mut self, address: u32, words: [u32; BLOCK_WORDS]) -> Option<()> {
+        self.memory.block(address).map(|block| *block = words.map(u32::to_le_bytes))
+    }
+
+    /// The host memory that the guest's memory takes.
+    pub fn host_bytes(&self) -> usize {
+        self.memory.host_bytes()
+    }
+
     /// Executes up to `cycles` more instructions. After a halt or an error it only repeats that.
     pub fn run(
         &mut self,
@@ -114,6 +139,17 @@ impl<'a> Machine<'a> {
             self.status = self.interpret(cycles, log, tracer);
         }
         self.status.clone()
+    }
+
+    /// How the run ended. One that is only paused has reached its limit.
+    pub fn finish(self) -> Result<Execution, ExecutionError> {
+        let Machine { program, pc, cycles, output, input_read, status, .. } = self;
+        match status? {
+            Status::Halted { exit_code } => Ok(Execution { cycles, exit_code, output, input_read }),
+            Status::Paused => {
+                Err(ExecutionError::CycleLimit { limit: cycles, location: program.describe_pc(pc) })
+            }
+        }
     }
 
     /// The address of the next instruction, or of the one that ended the run.

@@ -136,6 +136,17 @@ impl<'a> Memory<'a> {
         slot.as_deref_mut()
     }
 
+    /// The words of the block at `address`, whatever their permission, if it is mapped.
+    pub fn block(&mut self, address: u32) -> Option<&mut [[u8; 4]; BLOCK_WORDS]> {
+        let page = self.page(address).filter(|page| page.allows(Access::Load, address))?;
+        page.words.as_chunks_mut().0.get_mut(block_index(address))
+    }
+
+    /// The host memory that the pages take.
+    pub fn host_bytes(&self) -> usize {
+        self.pages.iter().flatten().count() * size_of::<Page>()
+    }
+
     /// Why an access gave `None`.
     #[cold]
     pub fn explain(&mut self, access: Access, address: u32, size: u32) -> Trap {
