@@ -6,7 +6,7 @@ use zk_circuit::Chip;
 use zk_syscalls::number;
 use zk_vm::Op;
 
-use crate::{memory, rv32im, tables};
+use crate::{crossing, memory, rv32im, tables};
 
 /// Names a chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +19,18 @@ pub enum ChipId {
     ZeroInit,
     /// Initialises blocks of private input.
     InputInit,
-    /// Opens a block into words.
+    /// Opens a block into words, for the last time.
     Block,
+    /// Opens a block into words, and exports it.
+    ExportedBlock,
+    /// Takes a block from another shard.
+    Import,
+    /// Exports a block that was initialised but not used.
+    Forward,
+    /// Hashes an import or export to the curve.
+    CurvePoint,
+    /// Adds two points.
+    CurveSum,
     /// Offers the 28-bit numbers that the byte table lacks.
     WideRange,
     /// Offers ranges and bitwise results.
@@ -32,7 +42,7 @@ pub enum ChipId {
 }
 
 /// The chips that follow those of the opcodes.
-const OTHERS: [ChipId; 12] = [
+const OTHERS: [ChipId; 17] = [
     ChipId::Call(number::HALT),
     ChipId::Call(number::WRITE),
     ChipId::Call(number::COMMIT_WORD),
@@ -41,6 +51,11 @@ const OTHERS: [ChipId; 12] = [
     ChipId::ZeroInit,
     ChipId::InputInit,
     ChipId::Block,
+    ChipId::ExportedBlock,
+    ChipId::Import,
+    ChipId::Forward,
+    ChipId::CurvePoint,
+    ChipId::CurveSum,
     ChipId::WideRange,
     ChipId::ByteTable,
     ChipId::ShiftTable,
@@ -54,6 +69,9 @@ fn opcodes() -> impl Iterator<Item = Op> {
 }
 
 impl ChipId {
+    /// The chips that only carry memory between shards.
+    pub const CARRIERS: [Self; 4] = [Self::Import, Self::Forward, Self::CurvePoint, Self::CurveSum];
+
     /// Every chip, in the order of [`chips`].
     pub fn all() -> impl Iterator<Item = Self> {
         opcodes().map(Self::Instruction).chain(OTHERS)
@@ -83,6 +101,11 @@ impl ChipId {
             Self::ZeroInit => memory::zero_init(),
             Self::InputInit => memory::input_init(),
             Self::Block => memory::block(),
+            Self::ExportedBlock => memory::exported_block(),
+            Self::Import => memory::import(),
+            Self::Forward => memory::forward(),
+            Self::CurvePoint => crossing::curve_point(),
+            Self::CurveSum => crossing::curve_sum(),
             Self::WideRange => tables::wide_range(),
             Self::ByteTable => tables::byte_table(),
             Self::ShiftTable => tables::shift_table(),

@@ -9,8 +9,10 @@
 
 mod catalog;
 mod code;
+mod crossing;
 mod gadgets;
 mod memory;
+mod memory_events;
 mod recorder;
 mod rv32im;
 mod tables;
@@ -18,5 +20,8 @@ mod touched;
 
 pub use catalog::{ChipId, chips};
 pub use code::code_row;
-pub use recorder::{Events, Recorder};
+pub use crossing::{Crossing, Direction, sum_events};
+pub use memory_events::{Events, NewBlock, ShardMemory, UsedBlock};
+pub use recorder::Recorder;
 pub use tables::{BYTE_TABLE_BUSES, table_key, wide_range_event};
+pub use touched::{BlockMap, Origin, first_content};

@@ -2,32 +2,14 @@
 //!
 //! The words of an event come in the order in which its chip claims them.
 
-use std::ops::Range;
-
 use zk_circuit::machine::{BLOCK_WORDS, CLOCK_STEP, OUTPUT_REGISTER, REGISTERS};
 use zk_syscalls::number;
 use zk_vm::{MemoryAccess, Op, Program, Step, Tracer};
 
 use crate::code::destination;
 use crate::rv32im::{A0, A2, A7};
-use crate::touched::{Block, Origin, TouchedBlocks};
-use crate::{ChipId, chips};
-
-/// What a run leaves for the prover. The tables' events are still missing: they are counted from
-/// the rows of the other chips.
-#[derive(Clone, Debug)]
-pub struct Events {
-    /// For each chip, its events one after another.
-    pub words: Vec<Vec<u32>>,
-    /// The last value of each register, and the time of its last access.
-    pub registers: [(u32, u32); REGISTERS],
-    /// The touched blocks of the image, as indices into it.
-    pub image: Vec<Range<u32>>,
-    /// For each zero window in use, the blocks from its first to its last touched one.
-    pub zero: Vec<Range<u32>>,
-    /// The same for the input.
-    pub input: Vec<Range<u32>>,
-}
+use crate::touched::TouchedBlocks;
+use crate::{ChipId, Events, ShardMemory, chips};
 
 /// The tracer that collects [`Events`].
 pub struct Recorder<'a> {
@@ -48,12 +30,19 @@ struct State<'a> {
 }
 
 impl<'a> Recorder<'a> {
-    /// A recorder for a run of `program` on `input`.
+    /// A recorder for a whole run of `program` on `input`, as one shard.
     pub fn new(program: &'a Program, input: &'a [u8]) -> Self {
-        let mut registers = [(0, 0); REGISTERS];
-        for (register, value) in registers.iter_mut().zip(program.initial_registers()) {
-            register.0 = value;
-        }
+        let registers = std::array::from_fn(|i| *program.initial_registers().get(i).unwrap_or(&0));
+        Self::starting_with(registers, TouchedBlocks::new(program, input, &ShardMemory::default()))
+    }
+
+    /// A recorder for a shard that starts with these `registers` and this `memory`.
+    pub fn resume(program: &'a Program, registers: [u32; REGISTERS], memory: &ShardMemory) -> Self {
+        Self::starting_with(registers, TouchedBlocks::new(program, &[], memory))
+    }
+
+    fn starting_with(registers: [u32; REGISTERS], memory: TouchedBlocks<'a>) -> Self {
+        let registers = registers.map(|value| (value, 0));
         let mut chip_of_op = [usize::MAX; Op::ALL.len()];
         for op in Op::ALL {
             chip_of_op[op as usize] = ChipId::Instruction(op).position().unwrap_or(usize::MAX);
@@ -66,44 +55,13 @@ impl<'a> Recorder<'a> {
             words: vec![Vec::new(); chips().len()],
             chip_of_op,
             chip_of_call: chip_of_call.collect(),
-            state: State {
-                clock: 0,
-                now: 0,
-                registers,
-                memory: TouchedBlocks::new(program, input),
-            },
+            state: State { clock: 0, now: 0, registers, memory },
         }
     }
 
     /// Adds the events of the memory chips.
     pub fn finish(self) -> Events {
-        let Self { words, state: State { registers, memory, .. }, .. } = self;
-        let mut events = Events { words, registers, image: vec![], zero: vec![], input: vec![] };
-        let [opened, zero, input] =
-            [ChipId::Block, ChipId::ZeroInit, ChipId::InputInit].map(ChipId::index);
-        let mut last_window = None;
-        for Block { index, origin, writable, first, last, times } in memory.into_sorted() {
-            events.words[opened].extend([index, writable.into()]);
-            events.words[opened]
-                .extend((0..BLOCK_WORDS).flat_map(|i| [first[i], last[i], times[i]]));
-            match origin {
-                Origin::Image(position) => {
-                    let position = position as u32;
-                    let adjacent = events.image.last().is_some_and(|run| run.end == position);
-                    extend_run(&mut events.image, position, adjacent);
-                }
-                Origin::Zero(window) => {
-                    let same_window = last_window.replace(window) == Some(window);
-                    let cursor = extend_run(&mut events.zero, index, same_window);
-                    events.words[zero].extend([cursor, index, writable.into()]);
-                }
-                Origin::Input => {
-                    let cursor = extend_run(&mut events.input, index, true);
-                    events.words[input].extend([cursor, index].into_iter().chain(first));
-                }
-            }
-        }
-        events
+        Events::new(self.words, self.state.registers, self.state.memory)
     }
 
     #[cold]
@@ -207,16 +165,5 @@ impl State<'_> {
         block.last[word] = access.after;
         let time = std::mem::replace(&mut block.times[word], self.now);
         [access.before, (block.writable >> word & 1).into(), time]
-    }
-}
-
-/// Makes the last run, if `continues`, or else a new one end after `item`. Returns its former end.
-fn extend_run(runs: &mut Vec<Range<u32>>, item: u32, continues: bool) -> u32 {
-    match runs.last_mut().filter(|_| continues) {
-        Some(run) => std::mem::replace(&mut run.end, item + 1),
-        None => {
-            runs.push(item..item + 1);
-            item
-        }
     }
 }

@@ -70,6 +70,12 @@ impl ChipBuilder {
         self.push_column(name.into(), Source::Code(field), Word::Code(field).into())
     }
 
+    /// A public column that holds the shard's tag, as the next word of the event must.
+    pub fn shard_tag_column(&mut self) -> Expr {
+        let word = self.event_word();
+        self.push_column("shard".into(), Source::ShardTag, word.into())
+    }
+
     /// Requires `expr` to be zero.
     pub fn constrain(&mut self, name: impl Into<String>, expr: Expr) {
         self.chip.circuit.constraints.push(Constraint { name: name.into(), expr });

@@ -18,7 +18,8 @@ pub enum Bus {
     Register,
     /// `(time, address, low, high, writable)` of an aligned word.
     Memory,
-    /// `(block, writable mask, limbs..)`: the initial content of a block of memory.
+    /// `(block, writable mask, limbs.., origin)`: a block of memory as a shard finds it. Its origin
+    /// is the tag of the shard that last used it, or zero if none has.
     Block,
     /// `(block, writable mask)`: the least block of a zero window that may still be initialised.
     ZeroCursor,
@@ -26,6 +27,10 @@ pub enum Bus {
     InputCursor,
     /// `(position, byte)` of the public output.
     Output,
+    /// `(is export, block, writable mask, limbs.., origin)`: a block that enters or leaves the shard.
+    Crossing,
+    /// `(count, x.., y..)`: the sum on the curve of that many crossings.
+    Point,
     /// `(clock, low, high)`: the clock after the last instruction, and the exit code.
     Halt,
     /// A [`CodeRow`](crate::machine::CodeRow) of the program.
@@ -46,7 +51,7 @@ pub enum Bus {
 
 impl Bus {
     /// Every bus, at the index of its number.
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 17] = [
         Self::State,
         Self::Register,
         Self::Memory,
@@ -54,6 +59,8 @@ impl Bus {
         Self::ZeroCursor,
         Self::InputCursor,
         Self::Output,
+        Self::Crossing,
+        Self::Point,
         Self::Halt,
         Self::Code,
         Self::Range14,

@@ -56,6 +56,8 @@ pub enum Source {
     Pattern(Pattern),
     /// This field of the key's instructions, in a chip of [`Height::Code`].
     Code(usize),
+    /// The shard's tag, which is one more than its index, on every row.
+    ShardTag,
 }
 
 /// An expression that is zero on every row.

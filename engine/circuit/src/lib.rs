@@ -12,10 +12,12 @@ extern crate alloc;
 mod builder;
 mod bus;
 mod circuit;
+pub mod curve;
 mod expr;
 pub mod machine;
 mod pattern;
 mod recipe;
+pub mod septic;
 
 pub use builder::{Chip, ChipBuilder};
 pub use bus::{Bus, Record};

@@ -5,8 +5,10 @@
 
 mod arithmetic;
 mod compare;
+mod poseidon2;
 mod word;
 
 pub use arithmetic::{carry_chain, negate_if, partial_products, wrapping_add, wrapping_sub};
 pub use compare::{Signedness, less_than, not_equal, sign_bit};
+pub use poseidon2::{POSEIDON2_WIDTH, poseidon2};
 pub use word::{LIMB, U32, bit, define, limb, select, split_limb};
