@@ -6,6 +6,8 @@ use core::ops::Range;
 
 use p3_field::PrimeField32;
 use zk_circuit::F;
+use zk_circuit::curve::Point;
+use zk_circuit::septic::Septic;
 
 use crate::{Error, FileKind};
 
@@ -162,6 +164,29 @@ impl Codec for F {
 }
 
 struct_codec!(Range<u32> { start, end });
+struct_codec!(Point { x, y });
+
+impl Codec for Septic {
+    fn encode(&self, out: &mut Vec<u8>) {
+        self.0.encode(out);
+    }
+
+    fn decode(reader: &mut Reader) -> Result<Self, Error> {
+        reader.get().map(Self)
+    }
+}
+
+/// As a list of at most one item.
+impl<T: Codec> Codec for Option<T> {
+    fn encode(&self, out: &mut Vec<u8>) {
+        out.push(self.is_some().into());
+        self.iter().for_each(|item| item.encode(out));
+    }
+
+    fn decode(reader: &mut Reader) -> Result<Self, Error> {
+        reader.list(1).map(|mut items| items.pop())
+    }
+}
 
 impl<A: Codec, B: Codec> Codec for (A, B) {
     fn encode(&self, out: &mut Vec<u8>) {

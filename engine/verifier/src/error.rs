@@ -37,6 +37,14 @@ pub enum Error {
         /// The id of the key.
         key: ProgramId,
     },
+    /// A shard was asked for that the proof does not have.
+    #[error("there is no shard {index}: the proof has {shards}, counted from zero")]
+    NoSuchShard {
+        /// The shard asked for.
+        index: u32,
+        /// The number of shards.
+        shards: u32,
+    },
     /// The proof is well formed but does not hold.
     #[error("the proof is invalid: {0}")]
     Rejected(Check),
@@ -55,6 +63,21 @@ pub enum Check {
     /// Code or memory is taken from outside the key.
     #[error("it uses code or memory that the program does not have")]
     Window,
+    /// A shard was made for another statement, or for another place in the run.
+    #[error("a shard belongs to another run or to another place in it")]
+    Position,
+    /// A shard does not start in the state in which the one before it ended.
+    #[error("a shard does not start where the last one ended")]
+    Chain,
+    /// A shard initialises memory that an earlier one may have.
+    #[error("memory is initialised out of order")]
+    Continuity,
+    /// The shards together do not have the statement's cycles, output or end.
+    #[error("the run does not end as claimed")]
+    End,
+    /// The blocks imported are not the blocks exported.
+    #[error("memory differs between shards")]
+    Carry,
     /// A nonce does not have its zero bits.
     #[error("a proof of work is wrong")]
     Grinding,

@@ -10,8 +10,6 @@ use crate::codec::Reader;
 pub const FORMAT_VERSION: u32 = 1;
 /// No larger key is accepted.
 pub const MAX_KEY_BYTES: usize = 256 << 20;
-/// No larger proof is accepted.
-pub const MAX_PROOF_BYTES: usize = 64 << 20;
 
 /// The two kinds of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +33,9 @@ impl FileKind {
         }
     }
 
+    /// The size of the preamble.
+    pub(crate) const PREAMBLE_BYTES: usize = 12;
+
     /// The magic number and the version.
     pub(crate) fn preamble(self) -> Vec<u8> {
         [self.magic().as_slice(), &FORMAT_VERSION.to_le_bytes()].concat()
@@ -53,8 +54,6 @@ impl FileKind {
         if version != FORMAT_VERSION {
             return Err(Error::UnknownFormat(self, version));
         }
-        let limit = if self == Self::Key { MAX_KEY_BYTES } else { MAX_PROOF_BYTES };
-        reader.require(bytes.len() <= limit, "it is larger than any valid one")?;
         Ok(reader)
     }
 }

@@ -21,6 +21,7 @@ extern crate alloc;
 mod codec;
 mod error;
 mod file;
+mod frames;
 mod key;
 #[doc(hidden)]
 pub mod protocol;
@@ -28,7 +29,8 @@ mod statement;
 mod verify;
 
 pub use error::Error;
-pub use file::{FORMAT_VERSION, FileKind, MAX_KEY_BYTES, MAX_PROOF_BYTES};
+pub use file::{FORMAT_VERSION, FileKind, MAX_KEY_BYTES};
+pub use frames::MAX_FRAME_BYTES;
 pub use key::{Key, ProgramId};
 pub use statement::{Statement, claimed_statement};
-pub use verify::verify;
+pub use verify::{verify, verify_one_shard, verify_stream};

@@ -3,6 +3,8 @@
 use alloc::vec::Vec;
 
 use crate::codec::{Codec, Reader, struct_codec};
+use crate::frames::{Frames, frame, read_slice};
+use crate::protocol::transcript::Digest;
 use crate::{Error, FileKind, ProgramId};
 
 /// On some private input, the program halted with this exit code and output.
@@ -17,21 +19,46 @@ pub struct Statement {
     pub cycles: u64,
     /// All the bytes that it committed, in order.
     pub output: Vec<u8>,
+    /// The number of parts in which the run was proved.
+    pub shards: u32,
 }
 
-struct_codec!(Statement { program_id, exit_code, cycles, output });
+struct_codec!(Statement { program_id, exit_code, cycles, output, shards });
 
 impl Statement {
+    /// The statement of a run in one shard.
     #[doc(hidden)]
     pub fn new(program_id: ProgramId, exit_code: u32, cycles: u64, output: Vec<u8>) -> Self {
-        Self { program_id, exit_code, cycles, output }
+        Self { program_id, exit_code, cycles, output, shards: 1 }
+    }
+
+    /// The start of a proof file, up to its first shard.
+    #[doc(hidden)]
+    pub fn file_start(&self) -> Vec<u8> {
+        let mut encoded = Vec::new();
+        self.encode(&mut encoded);
+        [FileKind::Proof.preamble(), frame(&encoded)].concat()
+    }
+
+    /// The hash by which each shard names it.
+    #[doc(hidden)]
+    pub fn digest(&self) -> Digest {
+        blake3::hash(&self.file_start()).into()
+    }
+
+    /// Reads the start of a proof file.
+    pub(crate) fn read(frames: &mut Frames) -> Result<Self, Error> {
+        frames.open()?;
+        let mut reader = frames.next()?;
+        let statement = reader.get()?;
+        reader.finish().map(|()| statement)
     }
 }
 
 /// What `proof` claims, **without checking it**. Use [`verify`](crate::verify) to learn whether
-/// the claim is true.
-pub fn claimed_statement(proof: &[u8]) -> Result<Statement, Error> {
-    Statement::decode(&mut FileKind::Proof.open(proof)?)
+/// the claim is true. The first [`MAX_FRAME_BYTES`](crate::MAX_FRAME_BYTES) of a proof suffice.
+pub fn claimed_statement(mut proof: &[u8]) -> Result<Statement, Error> {
+    Statement::read(&mut Frames::new(&mut |buffer| read_slice(&mut proof, buffer)))
 }
 
 impl Codec for ProgramId {

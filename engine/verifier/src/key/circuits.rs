@@ -91,6 +91,7 @@ impl Codec for Source {
             Self::Committed => out.push(0),
             Self::Pattern(pattern) => (1u8, pattern.clone()).encode(out),
             Self::Code(field) => (2u8, *field).encode(out),
+            Self::ShardTag => out.push(3),
         }
     }
 
@@ -99,6 +100,7 @@ impl Codec for Source {
             0 => Ok(Self::Committed),
             1 => reader.get().map(Self::Pattern),
             2 => reader.get().map(Self::Code),
+            3 => Ok(Self::ShardTag),
             _ => Err(reader.malformed("a kind of column is unknown")),
         }
     }

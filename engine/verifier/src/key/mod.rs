@@ -14,7 +14,7 @@ use self::circuits::Circuits;
 use crate::codec::{Codec, Reader, struct_codec};
 use crate::protocol::parameters::Parameters;
 use crate::protocol::security::{self, REQUIRED_BITS};
-use crate::{Error, FileKind};
+use crate::{Error, FileKind, MAX_KEY_BYTES};
 
 /// The BLAKE3 hash of a key: of the program, the chips and the parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -135,6 +135,7 @@ impl Key {
     /// Reads a key file.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let mut reader = FileKind::Key.open(bytes)?;
+        reader.require(bytes.len() <= MAX_KEY_BYTES, "it is larger than any valid one")?;
         let contents = KeyContents {
             parameters: reader.get()?,
             program: reader.get()?,

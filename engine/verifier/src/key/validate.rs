@@ -56,7 +56,7 @@ fn circuit(circuit: &Circuit) -> Verdict {
     }
 
     let has_source = |source: &Source| match (source, circuit.height) {
-        (Source::Committed, _) => true,
+        (Source::Committed | Source::ShardTag, _) => true,
         (Source::Pattern(pattern), Height::Log2(bits)) => {
             pattern.terms.iter().all(|(mask, _)| mask >> bits == 0)
         }

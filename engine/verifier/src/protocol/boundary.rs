@@ -1,5 +1,5 @@
-//! The records that the verifier itself puts on the buses. They tie the run to the key at its start
-//! and to the statement at its end.
+//! The records that the verifier itself puts on the buses. They tie a shard to the key, to
+//! the statement, and to what its header tells the other shards.
 
 use alloc::vec::Vec;
 
@@ -22,17 +22,26 @@ pub fn visit(
     let n = F::new;
     let word = |value: u32| limbs(value).map(n);
 
-    // One state enters and one halt leaves, so the instructions form a single path between them:
-    // they cannot form a loop apart from it, as the clock cannot wrap.
-    record(Write, Bus::State, &[n(program.entry), F::ZERO]);
+    // One state enters and one state or halt leaves, so the instructions form a single path between
+    // them: they cannot form a loop apart from it, as the clock cannot wrap.
+    record(Write, Bus::State, &[n(shard.start.pc), F::ZERO]);
+    let clock = n(shard.cycles) * n(CLOCK_STEP);
     let [low, high] = word(statement.exit_code);
-    record(Read, Bus::Halt, &[F::from_u64(statement.cycles) * n(CLOCK_STEP), low, high]);
+    match shard.next_pc {
+        Some(pc) => record(Read, Bus::State, &[n(pc), clock]),
+        None => record(Read, Bus::Halt, &[clock, low, high]),
+    }
 
-    for (position, byte) in (0..).zip(&statement.output) {
+    for (position, byte) in shard.output_range().zip(shard.output(statement).unwrap_or_default()) {
         record(Read, Bus::Output, &[n(position), F::from_u8(*byte)]);
     }
 
-    for (index, (first, (last, time))) in (0..).zip(program.registers.iter().zip(shard.registers)) {
+    if let Some((count, sum)) = shard.crossings {
+        record(Read, Bus::Point, &[&[count][..], &sum.x.0, &sum.y.0].concat());
+    }
+
+    let registers = shard.start.registers.iter().zip(shard.registers);
+    for (index, (first, (last, time))) in (0..).zip(registers) {
         let ([first_low, first_high], [low, high]) = (word(*first), word(last));
         record(Write, Bus::Register, &[F::ZERO, n(index), first_low, first_high]);
         record(Read, Bus::Register, &[time, n(index), low, high]);
@@ -42,7 +51,7 @@ pub fn visit(
     for block in select(&program.blocks, &shard.image) {
         fields.clear();
         fields.extend([n(block.index), F::from_u8(block.writable)]);
-        fields.extend(block.words.into_iter().flat_map(word));
+        fields.extend(block.words.into_iter().flat_map(word).chain([F::ZERO]));
         record(Write, Bus::Block, &fields);
     }
     for blocks in &shard.zero {

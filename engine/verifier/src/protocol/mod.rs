@@ -4,6 +4,7 @@
 
 pub mod boundary;
 pub mod buses;
+pub mod chain;
 pub mod layout;
 pub mod merkle;
 pub mod multilinear;
@@ -18,4 +19,5 @@ pub mod zerocheck;
 
 pub use crate::codec::Reader;
 pub use crate::error::Check;
+pub use crate::frames::frame;
 pub use crate::key::{ImageBlock, KeyContents, ProgramImage, ZeroWindow};

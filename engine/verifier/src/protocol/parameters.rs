@@ -34,7 +34,7 @@ pub struct Code {
     pub queries: usize,
 }
 
-/// The largest shard that the verifier admits.
+/// The largest shard, and the largest run, that the verifier admits.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Limits {
     /// Instructions executed.
@@ -45,8 +45,10 @@ pub struct Limits {
     pub cells: u32,
     /// Records of all rows. It keeps counts of lookups below the field's characteristic.
     pub records: u32,
-    /// Bytes of public output.
+    /// Bytes of a run's public output.
     pub output_bytes: u32,
+    /// Shards of a run. It keeps their tags within the 28 bits in which they are compared.
+    pub shards: u32,
 }
 
 struct_codec!(Parameters {
@@ -59,7 +61,7 @@ struct_codec!(Parameters {
     limits
 });
 struct_codec!(Code { log_blowup, queries });
-struct_codec!(Limits { cycles, rows, cells, records, output_bytes });
+struct_codec!(Limits { cycles, rows, cells, records, output_bytes, shards });
 
 impl Parameters {
     /// The parameters of the keys that this release makes.
@@ -80,6 +82,7 @@ impl Parameters {
             cells: 1 << 30,
             records: 1 << 30,
             output_bytes: 1 << 24,
+            shards: 1 << 20,
         },
     };
 
@@ -91,7 +94,7 @@ impl Parameters {
 
     /// Whether nothing overflows, wraps or takes unbounded time with these.
     pub(crate) fn are_in_range(&self) -> bool {
-        let Limits { cycles, rows, cells, records, output_bytes } = self.limits;
+        let Limits { cycles, rows, cells, records, output_bytes, shards } = self.limits;
         let grinding = [self.bus_grinding, self.fold_grinding, self.query_grinding];
         let code_in_range =
             |code: &Code| (1..=4).contains(&code.log_blowup) && (1..=1024).contains(&code.queries);
@@ -104,5 +107,6 @@ impl Parameters {
             && cells <= 1 << 30
             && records < F::ORDER_U32
             && output_bytes <= MAX_CLOCK
+            && shards < 1 << 28
     }
 }

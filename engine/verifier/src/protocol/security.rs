@@ -47,9 +47,10 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
     };
 
     // Each record is a factor of degree one in the challenges. The verifier adds those of the
-    // output, the image, the registers, the ends of the run, and two for each range of blocks.
+    // output, the image, the registers, the ends of the shard, its sum on the curve, and two for
+    // each range of blocks.
     let program = &key.program;
-    let boundary = program.blocks.len() + 2 * (REGISTERS + program.zero_windows.len() + 2);
+    let boundary = program.blocks.len() + 2 * (REGISTERS + program.zero_windows.len() + 2) + 1;
     let records = u64::from(limits.records) + u64::from(limits.output_bytes) + boundary as u64;
     let chips = key.circuits.iter();
     let items = chips.clone().map(|chip| 2 * chip.records().count() + chip.constraints.len());

@@ -3,17 +3,49 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use zk_circuit::machine::{CODE_FIELDS, REGISTERS};
+use p3_field::PrimeCharacteristicRing;
+use zk_circuit::curve::Point;
+use zk_circuit::machine::{ADDRESS_LIMIT, CODE_FIELDS, OUTPUT_REGISTER, REGISTERS};
 use zk_circuit::{Circuit, F, Height};
 
 use super::layout::padded_rows;
 use super::{Check, KeyContents, ProgramImage, Reader, ZeroWindow};
-use crate::codec::Codec;
-use crate::{Error, FileKind, Statement};
+use crate::codec::{Codec, struct_codec};
+use crate::{Error, Statement};
+
+/// The machine between two shards, memory aside.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct State {
+    /// The next instruction.
+    pub pc: u32,
+    /// The instructions executed so far.
+    pub cycle: u64,
+    /// The registers, among them the number of bytes of output so far.
+    pub registers: [u32; REGISTERS],
+}
+
+struct_codec!(State { pc, cycle, registers });
+
+impl State {
+    /// The machine before the first instruction of `program`.
+    pub fn initial(program: &ProgramImage) -> Self {
+        Self { pc: program.entry, cycle: 0, registers: program.registers }
+    }
+}
 
 /// The public part of a shard. Each list of ranges is increasing and has no empty range.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Shard {
+    /// Its place in the run, from zero.
+    pub index: u32,
+    /// The machine before its first instruction.
+    pub start: State,
+    /// The instructions that it executes.
+    pub cycles: u32,
+    /// Where the next shard starts; `None` if this one halts.
+    pub next_pc: Option<u32>,
+    /// The number of blocks that enter or leave it, and the sum of their points, if there are any.
+    pub crossings: Option<(F, Point)>,
     /// For each chip of the key, its rows; zero if the shard does not use it.
     pub rows: Vec<usize>,
     /// The last value of each register, and the time of its last access.
@@ -29,10 +61,14 @@ pub struct Shard {
 }
 
 impl Shard {
-    /// The start of a proof, up to the commitment.
+    /// The start of the shard's proof, up to the commitment.
     pub fn header(&self, statement: &Statement) -> Vec<u8> {
-        let mut out = FileKind::Proof.preamble();
-        statement.encode(&mut out);
+        let mut out = statement.digest().to_vec();
+        self.index.encode(&mut out);
+        self.start.encode(&mut out);
+        self.cycles.encode(&mut out);
+        self.next_pc.encode(&mut out);
+        self.crossings.encode(&mut out);
         self.rows.encode(&mut out);
         self.registers.encode(&mut out);
         for ranges in [&self.code, &self.image, &self.zero, &self.input] {
@@ -41,8 +77,14 @@ impl Shard {
         out
     }
 
+    /// Reads what follows the statement's hash.
     pub(crate) fn decode(reader: &mut Reader, key: &KeyContents) -> Result<Self, Error> {
         Ok(Self {
+            index: reader.get()?,
+            start: reader.get()?,
+            cycles: reader.get()?,
+            next_pc: reader.get()?,
+            crossings: reader.get()?,
             rows: reader.list(key.circuits.len())?,
             registers: reader.get()?,
             code: reader.list(key.program.code.len())?,
@@ -52,9 +94,11 @@ impl Shard {
         })
     }
 
-    /// Checks the shape against the key.
+    /// Checks the shape against the key and the statement.
     pub fn check(&self, key: &KeyContents, statement: &Statement) -> Result<(), Error> {
         self.check_ranges(&key.program)?;
+        Check::Window.require(self.next_pc.is_none_or(|pc| pc < ADDRESS_LIMIT))?;
+        Check::End.require(self.output(statement).is_some())?;
         Check::Height.require(self.rows.len() == key.circuits.len())?;
         let code_rows: usize = self.code.iter().map(|range| range.len()).sum();
         let (mut all_rows, mut cells, mut records) = (0u64, 0u64, 0u64);
@@ -69,7 +113,8 @@ impl Shard {
             records += rows as u64 * circuit.records().count() as u64;
         }
         let limits = &key.parameters.limits;
-        Check::Limits.require(statement.cycles <= limits.cycles.into())?;
+        Check::Limits.require(self.cycles <= limits.cycles)?;
+        Check::Limits.require(statement.shards <= limits.shards)?;
         Check::Limits.require(statement.output.len() as u64 <= limits.output_bytes.into())?;
         Check::Limits.require(all_rows <= limits.rows.into())?;
         Check::Limits.require(cells <= limits.cells.into())?;
@@ -84,6 +129,22 @@ impl Shard {
         Check::Window.require(increase_within(&self.input, &program.input_window))?;
         Check::Window.require(increase_within(&self.zero, &(0..u32::MAX)))?;
         Check::Window.require(self.zero.iter().all(|range| window_of(program, range).is_some()))
+    }
+
+    /// What its blocks carry as their origin when they leave it. Zero is for unused blocks.
+    pub fn tag(&self) -> F {
+        F::new(self.index) + F::ONE
+    }
+
+    /// The positions in the output of the bytes that it commits.
+    pub fn output_range(&self) -> Range<u32> {
+        self.start.registers[OUTPUT_REGISTER]..self.registers[OUTPUT_REGISTER].0
+    }
+
+    /// Those bytes, if the statement has them.
+    pub(super) fn output<'a>(&self, statement: &'a Statement) -> Option<&'a [u8]> {
+        let Range { start, end } = self.output_range();
+        statement.output.get(start as usize..end as usize)
     }
 
     /// The chips in use: index in the key, circuit and rows.

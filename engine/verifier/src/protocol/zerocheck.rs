@@ -17,9 +17,10 @@ use zk_circuit::{Circuit, Ext, F, Source};
 use super::buses::Fingerprint;
 use super::layout::Claim;
 use super::multilinear::{eq_table, horner, prefix_selector};
+use super::shard::Shard;
 use super::tower::{Evaluations, Leaf, in_row_order};
 use super::transcript::Channel;
-use super::{Check, sumcheck};
+use super::{Check, ProgramImage, sumcheck};
 use crate::Error;
 
 /// The leaves and then the constraints, combined by the powers of `weight`, where column `i` is
@@ -49,14 +50,14 @@ pub fn claimed_sum(
     horner(leaves.values.iter().copied(), weight) + padding * (in_sum - in_tower)
 }
 
-/// Verifies the zerocheck of a chip of `rows` rows. `code` is the shard's code table.
-pub fn verify<'a>(
+/// Verifies the zerocheck of a chip of `rows` rows.
+pub fn verify(
     channel: &mut Channel,
     circuit: &Circuit,
     rows: usize,
     fingerprint: &Fingerprint,
     leaves: &Evaluations,
-    code: impl Iterator<Item = &'a [F; CODE_FIELDS]>,
+    (program, shard): (&ProgramImage, &Shard),
 ) -> Result<Claim, Error> {
     let weight = channel.transcript.challenge();
     let claim = claimed_sum(circuit, rows, fingerprint, weight, leaves);
@@ -65,12 +66,17 @@ pub fn verify<'a>(
     let values = channel.receive_many(circuit.committed().count())?;
 
     let uses_code = circuit.columns.iter().any(|column| matches!(column.source, Source::Code(_)));
-    let code = if uses_code { evaluate_code(code, &point) } else { Default::default() };
+    let code = if uses_code {
+        evaluate_code(shard.code_rows(program), &point)
+    } else {
+        Default::default()
+    };
     let mut committed = values.iter().copied();
     let cells = circuit.columns.iter().map(|column| match &column.source {
         Source::Committed => committed.next().unwrap_or_default(),
         Source::Pattern(pattern) => pattern.evaluate(&point),
         Source::Code(field) => code.get(*field).copied().unwrap_or_default(),
+        Source::ShardTag => prefix_selector(rows, &point) * shard.tag(),
     });
     let cells: Vec<Ext> = cells.collect();
     let cell = |column| cells.get(column).copied().unwrap_or_default();
