@@ -1,29 +1,32 @@
 //! Makes keys, traces runs and proves them.
 //!
-//! [`trace`] executes a program and fills each chip's table. [`prove`] commits to the tables, proves
-//! each chip on its own transcript, and opens the commitment. Each step under [`protocol`] has its
-//! checking side, and its description, under the same name in `zk-verifier`.
+//! [`plan`] executes a program and cuts the run into shards. Each shard's [`Checkpoint`] gives its
+//! [`Trace`], which a [`Prover`] commits to, proves chip by chip, and opens. Each step under
+//! [`protocol`] has its checking side, and its description, under the same name in `zk-verifier`.
 //!
 //! This crate is internal to cargo-zk: its API may change in any release.
 
 mod check;
+mod checkpoint;
 mod error;
 pub mod kernels;
 mod keygen;
+mod plan;
 mod progress;
 pub mod protocol;
 mod prove;
+mod run;
+pub mod schedule;
 mod trace;
 
 pub use check::{Violation, check_constraints};
+pub use checkpoint::Checkpoint;
 pub use error::ProveError;
 pub use kernels::vector::simd;
 pub use keygen::keygen;
-pub use progress::{Phase, Progress};
-pub use prove::{Proved, prove};
-pub use trace::{Table, Trace, trace};
-
-/// The number of threads that prove.
-pub fn threads() -> usize {
-    rayon::current_num_threads()
-}
+pub use plan::{Checkpoints, Limits, Plan, plan};
+pub use progress::{Progress, Timings};
+pub use prove::{Prover, ShardProof};
+pub use schedule::meter::Metered;
+pub use schedule::settings::Settings;
+pub use trace::{Span, Table, Trace};

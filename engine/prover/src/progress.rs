@@ -1,46 +1,40 @@
-//! How far a proof has come.
+//! How far a proof has come, and where its time went.
 
-use std::fmt;
-
-/// A part of proving, in order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Phase {
-    /// Encoding and hashing the tables.
-    Commit,
-    /// Each chip's tower and zerocheck.
-    Chips,
-    /// Opening the commitment.
-    Open,
-}
-
-impl Phase {
-    /// The progress of the proof when `done` of this phase, from zero to one, is done.
-    pub(crate) fn progress(self, done: f64) -> Progress {
-        // The usual share of each phase in the time of a proof.
-        let (start, end) = match self {
-            Self::Commit => (0.0, 0.25),
-            Self::Chips => (0.25, 0.9),
-            Self::Open => (0.9, 1.0),
-        };
-        Progress { phase: self, fraction: start + (end - start) * done }
-    }
-}
-
-impl fmt::Display for Phase {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Commit => "commit",
-            Self::Chips => "chips",
-            Self::Open => "open",
-        })
-    }
-}
+use std::ops::AddAssign;
+use std::time::Duration;
 
 /// A report from a proof under way.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Progress {
-    /// What is being done.
-    pub phase: Phase,
-    /// An estimate of how much of the whole proof is done, from zero to one.
-    pub fraction: f64,
+    /// The index of the shard being proved.
+    pub shard: u32,
+    /// The cycles of the shards before it, and an estimate of how many of its own are done.
+    pub cycles: u64,
+}
+
+/// Time by phase, summed over shards. A trace is made while the shard before it is proved, so the
+/// phases may add up to more than the time that passed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Timings {
+    /// Executing shards and filling their tables.
+    pub trace: Duration,
+    /// Encoding and hashing the tables.
+    pub commit: Duration,
+    /// Each chip's tower and zerocheck.
+    pub chips: Duration,
+    /// Opening the commitment.
+    pub open: Duration,
+    /// The part of all these that went to carrying memory between shards: measured for tracing and
+    /// the chips, and by share of the cells for the commitment and its opening.
+    pub carry: Duration,
+}
+
+impl AddAssign for Timings {
+    fn add_assign(&mut self, other: Self) {
+        self.trace += other.trace;
+        self.commit += other.commit;
+        self.chips += other.chips;
+        self.open += other.open;
+        self.carry += other.carry;
+    }
 }

@@ -1,135 +1,134 @@
-//! The protocol from end to end.
+//! The protocol for one shard, from end to end.
 
-use std::cmp::Reverse;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
-use zk_circuit::Circuit;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use zk_chips::ChipId;
 use zk_verifier::Key;
 use zk_verifier::protocol::buses::Fingerprint;
+use zk_verifier::protocol::frame;
 use zk_verifier::protocol::layout::Layout;
 
-use crate::kernels::ext_vector::ExtVector;
-use crate::protocol::layout::{ChipClaim, Stack};
+use crate::protocol::layout::Stack;
+use crate::protocol::opening;
 use crate::protocol::transcript::Channel;
-use crate::protocol::{opening, tower, zerocheck};
-use crate::{Phase, Progress, Table, Trace};
+use crate::schedule::chip_tasks::{BACKFILL_BYTES, ChipProof, ChipTask};
+use crate::schedule::{self, Task};
+use crate::{ProveError, Settings, Timings, Trace};
 
-/// A chip with fewer rows than this cannot keep several threads busy.
-const SHORT_ROWS: usize = 1 << 14;
+/// The usual share of a shard's time that has passed after its commitment, and after its chips.
+const COMMITTED: f64 = 0.25;
+const CHIPS_PROVED: f64 = 0.9;
 
-/// A proof, and where its time went.
+/// Proves on the CPU, with threads of its own.
+#[derive(Debug)]
+pub struct Prover {
+    pub(crate) settings: Settings,
+    pub(crate) pool: ThreadPool,
+}
+
+/// The proof of one shard.
 #[derive(Clone, Debug)]
-pub struct Proved {
-    /// The proof file. It does not depend on the number of threads or on the CPU.
+pub struct ShardProof {
+    /// Its part of the proof file. It depends on neither the [`Settings`] nor the CPU.
     pub bytes: Vec<u8>,
-    /// The time of each phase, in order.
-    pub phases: Vec<(Phase, Duration)>,
+    /// Where its time went.
+    pub timings: Timings,
 }
 
-/// Proves `trace`, which must have been made with `key`.
-pub fn prove(key: &Key, trace: &Trace, on_progress: &(dyn Fn(Progress) + Sync)) -> Proved {
-    // From inside the pool, starting parallel work costs no wake-up of a waiting thread.
-    rayon::scope(|_| {
-        prove_on(Channel::new(trace.shard.header(&trace.statement)), key, trace, on_progress)
-    })
-}
-
-fn prove_on(
-    mut channel: Channel,
-    key: &Key,
-    trace: &Trace,
-    on_progress: &(dyn Fn(Progress) + Sync),
-) -> Proved {
-    let key = key.contents();
-    let parameters = &key.parameters;
-    let chips = trace.shard.chips(key).map(|(index, circuit, _)| Task {
-        index,
-        circuit,
-        table: &trace.tables[index],
-    });
-    let chips: Vec<Task> = chips.collect();
-    let mut phases = Vec::new();
-    let mut start = Instant::now();
-    let mut finish = |phase: Phase| {
-        phases.push((phase, std::mem::replace(&mut start, Instant::now()).elapsed()));
-        on_progress(phase.progress(1.0));
-    };
-
-    on_progress(Phase::Commit.progress(0.0));
-    let tables = chips.iter().map(|chip| (chip.table, chip.circuit.committed().collect()));
-    let stack = Stack::new(Layout::of(key, &trace.shard), tables.collect());
-    let commitment = stack.commit(parameters.code(0));
-    channel.send_digest(commitment.root());
-    finish(Phase::Commit);
-
-    channel.grind(parameters.bus_grinding);
-    let fingerprint = Fingerprint::draw(&mut channel.transcript);
-    let report = |done| on_progress(Phase::Chips.progress(done));
-    let (forks, claims): (Vec<_>, Vec<_>) =
-        prove_chips(&chips, &channel, &fingerprint, report).into_iter().unzip();
-    forks.into_iter().for_each(|fork| channel.merge(fork));
-    finish(Phase::Chips);
-
-    opening::prove(&mut channel, parameters, &stack, commitment, claims);
-    finish(Phase::Open);
-    Proved { bytes: channel.into_proof(), phases }
-}
-
-/// The proof of one chip. It needs nothing from the others, so tasks may run in any order.
-struct Task<'a> {
-    index: usize,
-    circuit: &'a Circuit,
-    table: &'a Table,
-}
-
-impl Task<'_> {
-    fn workspace(&self) -> usize {
-        tower::workspace(self.circuit, self.table)
+impl Prover {
+    /// Starts the threads.
+    pub fn new(settings: Settings) -> Result<Self, ProveError> {
+        let pool = ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0)).build();
+        Ok(Self { settings, pool: pool.map_err(|cause| ProveError::Threads(cause.to_string()))? })
     }
 
-    fn run(
+    /// The number of threads that compute.
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// Proves `trace`, which must have been made with `key`, and reports the fraction done.
+    pub fn prove_shard(
         &self,
+        key: &Key,
+        trace: &Trace,
+        report: &(dyn Fn(f64) + Sync),
+    ) -> Result<ShardProof, ProveError> {
+        let key = key.contents();
+        let parameters = &key.parameters;
+        let task = |(index, circuit, _)| ChipTask { index, circuit, table: &trace.tables[index] };
+        let chips: Vec<ChipTask> = trace.shard.chips(key).map(task).collect();
+        let mut channel = Channel::new(trace.shard.header(&trace.statement));
+        let mut last = Instant::now();
+        let mut lap = || std::mem::replace(&mut last, Instant::now()).elapsed();
+
+        let tables = chips.iter().map(|chip| (chip.table, chip.circuit.committed().collect()));
+        let stack = Stack::new(Layout::of(key, &trace.shard), tables.collect());
+        let commitment = self.pool.install(|| stack.commit(parameters.code(0)));
+        channel.send_digest(commitment.root());
+        self.pool.install(|| channel.grind(parameters.bus_grinding));
+        let mut timings = Timings { commit: lap(), ..trace.timings };
+        report(COMMITTED);
+
+        let fingerprint = Fingerprint::draw(&mut channel.transcript);
+        let report_chips = |done| report(COMMITTED + (CHIPS_PROVED - COMMITTED) * done);
+        let proofs = self.prove_chips(&chips, &channel, &fingerprint, &report_chips)?;
+        let (mut claims, mut times) = (Vec::new(), Vec::new());
+        for ChipProof { fork, claim, time } in proofs {
+            channel.merge(fork);
+            claims.push(claim);
+            times.push(time);
+        }
+        timings.chips = lap();
+
+        self.pool.install(|| opening::prove(&mut channel, parameters, &stack, commitment, claims));
+        timings.open = lap();
+        timings.carry += carrying_time(&chips, &times, &timings);
+        report(1.0);
+        Ok(ShardProof { bytes: frame(&channel.into_proof()), timings })
+    }
+
+    /// Builds a task for each chip, executes them, and collects their proofs in order.
+    fn prove_chips(
+        &self,
+        chips: &[ChipTask],
         channel: &Channel,
         fingerprint: &Fingerprint,
-        workspace: &mut Vec<ExtVector>,
-    ) -> (Channel, ChipClaim) {
-        let Self { index, circuit, table } = *self;
-        let mut fork = channel.fork(index);
-        let leaves = tower::prove(&mut fork, circuit, table, fingerprint, workspace);
-        let claim = zerocheck::prove(&mut fork, circuit, table, fingerprint, &leaves, workspace);
-        (fork, claim)
+        report: &(dyn Fn(f64) + Sync),
+    ) -> Result<Vec<ChipProof>, ProveError> {
+        let Settings { workers, track_memory, .. } = self.settings;
+        let (all, done) = (chips.iter().map(cells).sum::<u64>(), &AtomicU64::new(0));
+        let tasks = chips.iter().map(|chip| Task {
+            name: format!("the chip {}", chip.circuit.name),
+            bytes: chip.bytes().peak(),
+            job: move || {
+                let proof = self.pool.install(|| chip.run(channel, fingerprint, track_memory));
+                report((done.fetch_add(cells(chip), Relaxed) + cells(chip)) as f64 / all as f64);
+                proof
+            },
+        });
+        let tasks: Vec<_> = tasks.collect();
+        let budget = tasks.iter().map(|task| task.bytes).max().unwrap_or(0) + BACKFILL_BYTES;
+        schedule::run(tasks, budget, if track_memory { 1 } else { workers })?.into_iter().collect()
     }
 }
 
-/// Runs the tall chips one by one on all threads, largest first so that one workspace serves them
-/// all, and beside them the short chips each on one thread. Returns the results in order.
-fn prove_chips(
-    chips: &[Task],
-    channel: &Channel,
-    fingerprint: &Fingerprint,
-    report: impl Fn(f64) + Sync,
-) -> Vec<(Channel, ChipClaim)> {
-    let (short, mut tall): (Vec<_>, Vec<_>) =
-        chips.iter().partition(|chip| chip.table.rows() < SHORT_ROWS);
-    tall.sort_by_key(|chip| Reverse(chip.workspace()));
-    let run_tall = || {
-        let total: usize = tall.iter().map(|chip| chip.workspace()).sum();
-        let (mut done, mut workspace) = (0, Vec::new());
-        let run = |chip: &&Task| {
-            let result = chip.run(channel, fingerprint, &mut workspace);
-            done += chip.workspace();
-            report(done as f64 / total as f64);
-            (chip.index, result)
-        };
-        tall.iter().map(run).collect::<Vec<_>>()
+fn cells(chip: &ChipTask) -> u64 {
+    (chip.table.rows() * chip.circuit.committed().count()) as u64
+}
+
+/// The share of the chips that carry memory in the time of the chips, which each ran for `times`,
+/// and in that of the commitment and its opening.
+fn carrying_time(chips: &[ChipTask], times: &[Duration], timings: &Timings) -> Duration {
+    let carriers = ChipId::CARRIERS.map(ChipId::index);
+    let share = |weights: Vec<f64>| {
+        let carried = chips.iter().zip(&weights).filter(|chip| carriers.contains(&chip.0.index));
+        let carried = carried.fold(0.0, |sum, chip| sum + chip.1);
+        carried / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     };
-    let run_short =
-        |workspace: &mut _, chip: &&Task| (chip.index, chip.run(channel, fingerprint, workspace));
-    let (mut results, short) = rayon::join(run_tall, || {
-        short.par_iter().map_init(Vec::new, run_short).collect::<Vec<_>>()
-    });
-    results.extend(short);
-    results.sort_by_key(|result| result.0);
-    results.into_iter().map(|result| result.1).collect()
+    let by_cells = share(chips.iter().map(|chip| cells(chip) as f64).collect());
+    let by_time = share(times.iter().map(Duration::as_secs_f64).collect());
+    (timings.commit + timings.open).mul_f64(by_cells) + timings.chips.mul_f64(by_time)
 }

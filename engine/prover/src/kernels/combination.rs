@@ -85,8 +85,8 @@ impl Polynomial {
 pub struct ExtAffine {
     /// Its value on a row of zeros.
     pub constant: Ext,
-    /// By column.
-    pub coefficients: Vec<Ext>,
+    /// Columns in increasing order, with their coefficients.
+    pub terms: Vec<(usize, Ext)>,
 }
 
 impl ExtAffine {
@@ -94,10 +94,10 @@ impl ExtAffine {
     pub fn add(&mut self, weight: Ext, affine: &Affine) {
         self.constant += weight * affine.constant;
         for &(column, coefficient) in &affine.terms {
-            if self.coefficients.len() <= column {
-                self.coefficients.resize(column + 1, Ext::ZERO);
+            match self.terms.binary_search_by_key(&column, |term| term.0) {
+                Ok(index) => self.terms[index].1 += weight * coefficient,
+                Err(index) => self.terms.insert(index, (column, weight * coefficient)),
             }
-            self.coefficients[column] += weight * coefficient;
         }
     }
 }
@@ -155,7 +155,7 @@ impl ExtCombination {
         let constant = coordinates(affine.constant);
         let mut base = Affine { constant: constant[0], terms: Vec::new() };
         let mut terms = Vec::new();
-        for (column, &coefficient) in affine.coefficients.iter().enumerate() {
+        for &(column, coefficient) in &affine.terms {
             match ExtensionField::<F>::as_base(&coefficient) {
                 Some(coefficient) if coefficient == F::ZERO => {}
                 Some(coefficient) => base.terms.push((column, coefficient)),
@@ -178,7 +178,10 @@ impl ExtCombination {
 
     /// The sum of `coefficients[i]` times column `i`.
     pub fn of(coefficients: Vec<Ext>) -> Self {
-        Self::new(&ExtAffine { constant: Ext::ZERO, coefficients })
+        Self::new(&ExtAffine {
+            constant: Ext::ZERO,
+            terms: coefficients.into_iter().enumerate().collect(),
+        })
     }
 
     /// Its value where column `i` is `cell(i)`.

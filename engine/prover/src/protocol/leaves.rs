@@ -44,7 +44,7 @@ impl<'a> Leaves<'a> {
     pub fn new(circuit: &Circuit, table: &'a Table, fingerprint: &Fingerprint) -> Self {
         let compile = |leaf| {
             let (constant, terms) = terms(leaf, fingerprint);
-            let mut affine = ExtAffine { constant, coefficients: Vec::new() };
+            let mut affine = ExtAffine { constant, terms: Vec::new() };
             let mut quadratic = Vec::new();
             for (weight, expr) in terms {
                 affine.add(weight, &expr.affine);

@@ -7,7 +7,7 @@ use p3_field::{Field, PrimeCharacteristicRing};
 use rayon::prelude::*;
 use zk_circuit::{Circuit, Ext};
 use zk_verifier::protocol::buses::Fingerprint;
-use zk_verifier::protocol::multilinear::{LANE_BITS, horner};
+use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, horner};
 use zk_verifier::protocol::tower::{Evaluations, Gate, Level};
 
 use super::leaves::Leaves;
@@ -28,9 +28,9 @@ struct Layer {
 }
 
 /// The layers of a chip from the leaves up, and the width of its top.
-fn layers(circuit: &Circuit, table: &Table) -> (Vec<Layer>, usize) {
+fn layers(circuit: &Circuit, table_rows: usize) -> (Vec<Layer>, usize) {
     let (lower, top) = Level::all(circuit);
-    let mut rows = table.vectors();
+    let mut rows = table_rows.div_ceil(LANES);
     let pair_columns = |level: Level| Layer {
         gates: level.column_gates(),
         width: level.width(),
@@ -50,9 +50,9 @@ fn layers(circuit: &Circuit, table: &Table) -> (Vec<Layer>, usize) {
     (layers, top.width())
 }
 
-/// The vectors of workspace that the tower of this chip takes.
-pub fn workspace(circuit: &Circuit, table: &Table) -> usize {
-    let (layers, top_width) = layers(circuit, table);
+/// The vectors of workspace that the tower of a chip of `rows` rows takes.
+pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
+    let (layers, top_width) = layers(circuit, rows);
     let mut sizes = layers.iter().map(|layer| layer.rows * layer.width).chain([top_width]);
     sizes.next().unwrap_or(0).max(sizes.sum())
 }
@@ -66,8 +66,8 @@ pub fn prove(
     workspace: &mut Vec<ExtVector>,
 ) -> Evaluations {
     let leaves = Leaves::new(circuit, table, fingerprint);
-    let (layers, top_width) = layers(circuit, table);
-    let workspace = reserve(workspace, self::workspace(circuit, table));
+    let (layers, top_width) = layers(circuit, table.rows());
+    let workspace = reserve(workspace, self::workspace(circuit, table.rows()));
     let Some((first, upper)) = layers.split_first() else {
         leaves.evaluate(0, workspace);
         return send_top(channel, workspace);

@@ -5,12 +5,14 @@
 //! only they are folded: for `add`, five in place of sixteen. The chip's own columns are read once
 //! more, at the final point.
 
+use std::collections::HashMap;
+
 use p3_field::{Field, PrimeCharacteristicRing};
 use rayon::prelude::*;
 use zk_circuit::{Affine, Circuit, Expr, Ext, F};
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::{BLOCK_BITS, BLOCK_ROWS, Claim};
-use zk_verifier::protocol::multilinear::{LANE_BITS, eq_table};
+use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table};
 use zk_verifier::protocol::tower::{Evaluations, Leaf, in_row_order};
 use zk_verifier::protocol::zerocheck::claimed_sum;
 
@@ -22,6 +24,20 @@ use crate::Table;
 use crate::kernels::combination::{ExtAffine, ExtCombination};
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
 use crate::kernels::vector::Vector;
+
+/// The vectors of workspace that the zerocheck of a chip of `rows` rows takes.
+pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
+    // Which factors become columns does not depend on the challenges.
+    let mut lefts = LeftFactors::default();
+    let leaves = Leaf::all(circuit).into_iter().flat_map(|leaf| match leaf {
+        Leaf::Record(record) => &record.fields[..],
+        Leaf::Multiplicity(multiplicity) => std::slice::from_ref(multiplicity),
+        Leaf::One => &[],
+    });
+    let exprs = leaves.chain(circuit.constraints.iter().map(|constraint| &constraint.expr));
+    exprs.flat_map(|expr| &expr.products).for_each(|product| drop(lefts.choose(product)));
+    rows.div_ceil(LANES) * (1 + 2 * lefts.0.len())
+}
 
 /// Proves the zerocheck that follows a tower which ended at `leaves`.
 pub fn prove(
@@ -76,11 +92,35 @@ fn evaluate_by_lane(circuit: &Circuit, table: &Table, point: &[Ext]) -> Vec<ExtV
     blocks.fold(zeros, add_block).reduce(zeros, add)
 }
 
+/// The distinct left factors, normalised, each with its index.
+#[derive(Default)]
+struct LeftFactors(HashMap<Vec<(usize, F)>, usize>);
+
+/// A product, with the factor that is to be on the left as a multiple of a known one.
+struct Product<'a> {
+    index: usize,
+    scale: F,
+    left: &'a Affine,
+    right: &'a Affine,
+}
+
+impl LeftFactors {
+    /// Turns a product round if that saves a new factor.
+    fn choose<'a>(&mut self, (a, b): &'a (Affine, Affine)) -> Product<'a> {
+        let (first, second) = (normalise(a), normalise(b));
+        let turned = !self.0.contains_key(&first.1) && self.0.contains_key(&second.1);
+        let ((scale, terms), left, right) = if turned { (second, b, a) } else { (first, a, b) };
+        let next = self.0.len();
+        Product { index: *self.0.entry(terms).or_insert(next), scale, left, right }
+    }
+}
+
 /// `affine + sum(left * right)`, where no two left factors are proportional.
 #[derive(Default)]
 struct Quadratic {
     affine: ExtAffine,
-    products: Vec<(Affine, ExtAffine)>,
+    lefts: LeftFactors,
+    rights: Vec<ExtAffine>,
 }
 
 impl Quadratic {
@@ -101,41 +141,31 @@ impl Quadratic {
 
     fn add(&mut self, weight: Ext, expr: &Expr) {
         self.affine.add(weight, &expr.affine);
-        for (a, b) in &expr.products {
-            let known = |factor| self.position(&normalise(factor).1).is_some();
-            let (left, right) = if known(b) && !known(a) { (b, a) } else { (a, b) };
+        for product in &expr.products {
+            let Product { index, scale, left, right } = self.lefts.choose(product);
             self.affine.add(weight * left.constant, right);
-            let (scale, left) = normalise(left);
-            let index = self.position(&left).unwrap_or_else(|| {
-                self.products.push((left, ExtAffine::default()));
-                self.products.len() - 1
-            });
-            self.products[index].1.add(weight * scale, right);
+            self.rights.resize_with(self.lefts.0.len(), ExtAffine::default);
+            self.rights[index].add(weight * scale, right);
         }
     }
 
-    fn position(&self, left: &Affine) -> Option<usize> {
-        self.products.iter().position(|product| product.0 == *left)
-    }
-
     /// The form, and the function that gives each of its columns.
-    fn compile(&self) -> (Form, Vec<ExtCombination>) {
+    fn compile(self) -> (Form, Vec<ExtCombination>) {
         let mut form = Form { linear: vec![0], products: Vec::new() };
         let mut columns = vec![ExtCombination::new(&self.affine)];
-        for (left, right) in &self.products {
-            let mut lifted = ExtAffine::default();
-            lifted.add(Ext::ONE, left);
+        for (terms, index) in self.lefts.0 {
+            let mut left = ExtAffine::default();
+            left.add(Ext::ONE, &Affine { constant: F::ZERO, terms });
             form.products.push((columns.len(), columns.len() + 1));
-            columns.extend([&lifted, right].map(ExtCombination::new));
+            columns.extend([&left, &self.rights[index]].map(ExtCombination::new));
         }
         (form, columns)
     }
 }
 
-/// The linear part of `affine`, as a scale times a function whose first coefficient is one.
-fn normalise(affine: &Affine) -> (F, Affine) {
+/// The terms of `affine`, as a scale times terms whose first coefficient is one.
+fn normalise(affine: &Affine) -> (F, Vec<(usize, F)>) {
     let scale = affine.terms.first().map_or(F::ONE, |term| term.1);
     let inverse = scale.try_inverse().unwrap_or_default();
-    let terms = affine.terms.iter().map(|&(column, coefficient)| (column, coefficient * inverse));
-    (scale, Affine { constant: F::ZERO, terms: terms.collect() })
+    (scale, affine.terms.iter().map(|&(column, c)| (column, c * inverse)).collect())
 }

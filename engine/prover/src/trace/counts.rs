@@ -17,6 +17,9 @@ const SHIFT_TABLE_ROWS: usize = 64;
 /// Unused instructions between two used ones are listed too if there are at most this many.
 const CODE_GAP: usize = 8;
 
+/// The most threads that count, as each has counters of its own.
+const MAX_COUNTERS: usize = 8;
+
 /// How often each row of each table is looked up. A lookup that no row could answer is left out;
 /// an honest trace has none.
 #[derive(Clone, Debug)]
@@ -57,7 +60,7 @@ impl CodeIndex {
 impl Counts {
     /// Counts the lookups of all these tables, each thread in counters of its own.
     pub fn of(tables: &[(&Circuit, &Table)], code: &CodeIndex) -> Self {
-        let threads = rayon::current_num_threads();
+        let threads = rayon::current_num_threads().min(MAX_COUNTERS);
         let count_share = |thread| {
             let mut counts = Self::new(code);
             for (circuit, table) in tables {

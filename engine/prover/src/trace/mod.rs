@@ -1,74 +1,88 @@
-//! From a program and its input to the table of every chip.
+//! From a shard's events to the table of every chip.
 
 mod counts;
 mod fill;
 mod table;
 
-use zk_chips::{ChipId, Events, Recorder, chips};
+use std::time::Instant;
+
+use p3_field::PrimeCharacteristicRing;
+use rayon::prelude::*;
+use zk_chips::{ChipId, Crossing, Events, chips, sum_events};
 use zk_circuit::F;
-use zk_verifier::protocol::shard::Shard;
+use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Key, Statement};
-use zk_vm::{Execution, ExecutionError, LogStream, Program, execute};
 
 use self::counts::{CodeIndex, Counts};
 use self::fill::fill;
 pub use self::table::{BLOCK_VECTORS, ColumnBlock, Table};
-use crate::ProveError;
+use crate::Timings;
 
-/// A run, ready to be proved.
+/// A shard, ready to be proved.
 #[derive(Clone, Debug)]
 pub struct Trace {
-    execution: Execution,
-    /// What the proof will claim.
+    /// What the proof of the whole run will claim.
     pub statement: Statement,
     /// The public part of the shard.
     pub shard: Shard,
     /// One for each chip of the key.
     pub tables: Vec<Table>,
+    /// What it took to make.
+    pub timings: Timings,
 }
 
-/// Runs `program`, whose key is `key`, on `input` for at most `max_cycles`.
-pub fn trace(
-    program: &Program,
-    key: &Key,
-    input: &[u8],
-    max_cycles: u64,
-    log: &mut dyn FnMut(LogStream, &[u8]),
-) -> Result<Trace, ProveError> {
-    let limit = key.contents().parameters.limits.cycles.into();
-    let mut recorder = Recorder::new(program, input);
-    let execution = match execute(program, input, max_cycles.min(limit), log, &mut recorder) {
-        Err(ExecutionError::CycleLimit { .. }) if limit < max_cycles => {
-            return Err(ProveError::TooLong { limit });
-        }
-        outcome => outcome?,
-    };
-    let trace = Trace::from_events(key, execution, recorder.finish());
-    trace.shard.check(key.contents(), &trace.statement).map_err(|_| ProveError::TooLarge)?;
-    Ok(trace)
+/// A shard's place in its run, with the fields of [`Shard`] that say so.
+#[derive(Clone, Debug)]
+pub struct Span {
+    /// Its index.
+    pub index: u32,
+    /// The machine before it.
+    pub start: State,
+    /// Its instructions.
+    pub cycles: u32,
+    /// Where the next shard starts, unless this one halts.
+    pub next_pc: Option<u32>,
 }
 
 impl Trace {
-    /// The trace of a run that left these `events`.
-    pub fn from_events(key: &Key, execution: Execution, events: Events) -> Self {
-        let Events { words, registers, image, zero, input } = events;
+    /// The trace of a shard that left these `events`.
+    pub fn from_events(key: &Key, statement: Statement, span: Span, events: Events) -> Self {
+        let Events { mut words, registers, image, zero, input, crossings } = events;
         let code = &key.contents().program.code;
-        let tables = chips().iter().zip(words).map(|(chip, words)| fill(chip, &words, code));
-        let Execution { exit_code, cycles, ref output, .. } = execution;
-        let registers = registers.map(|(value, time)| (value, F::new(time)));
-        let mut trace = Self {
-            statement: Statement::new(key.program_id(), exit_code, cycles, output.clone()),
-            shard: Shard { rows: Vec::new(), registers, code: Vec::new(), image, zero, input },
-            tables: tables.collect(),
-            execution,
+
+        let started = Instant::now();
+        let (points, hashes): (Vec<_>, Vec<_>) = crossings.par_iter().map(Crossing::hash).unzip();
+        let (sum, additions) = sum_events(points);
+        words[ChipId::CurvePoint.index()] = hashes.into_iter().flatten().collect();
+        words[ChipId::CurveSum.index()] = additions;
+        let mut timings = Timings { carry: started.elapsed(), ..Timings::default() };
+
+        let tables = ChipId::all().zip(chips()).zip(words).map(|((id, chip), words)| {
+            let started = Instant::now();
+            let table = fill(chip, &words, code);
+            if ChipId::CARRIERS.contains(&id) && table.rows() > 0 {
+                timings.carry += started.elapsed();
+            }
+            table
+        });
+        let tables = tables.collect();
+        let Span { index, start, cycles, next_pc } = span;
+        let shard = Shard {
+            index,
+            start,
+            cycles,
+            next_pc,
+            crossings: sum.map(|sum| (F::from_usize(crossings.len()), sum)),
+            rows: Vec::new(),
+            registers: registers.map(|(value, time)| (value, F::new(time))),
+            code: Vec::new(),
+            image,
+            zero,
+            input,
         };
+        let mut trace = Self { statement, shard, tables, timings };
         trace.count_lookups(key);
         trace
-    }
-
-    /// How the run ended.
-    pub fn execution(&self) -> &Execution {
-        &self.execution
     }
 
     /// Makes the tables that answer lookups, and the shard's heights, agree with the other tables.

@@ -1,0 +1,189 @@
+//! What a shard will take, bounded from the counts that the first pass has.
+
+use std::ops::Add;
+
+use zk_chips::{ChipId, chips};
+use zk_circuit::machine::{BLOCK_WORDS, CLOCK_STEP, REGISTERS};
+use zk_circuit::{Chip, Height};
+use zk_syscalls::number;
+use zk_verifier::protocol::layout::BLOCK_ROWS;
+use zk_verifier::protocol::parameters;
+use zk_vm::Op;
+
+use crate::schedule::chip_tasks::{BACKFILL_BYTES, stage_bytes};
+
+/// Bytes for each committed cell: its codeword at rate one half with up to a quarter of padding,
+/// and its share of the Merkle tree.
+const COMMITMENT_BYTES: u64 = 13;
+/// Bytes for each committed cell during the opening: folded values, weights, the next commitment.
+const OPENING_BYTES: u64 = 5;
+/// Bytes for each touched block, in its checkpoint and in the recorder.
+const BLOCK_BYTES: u64 = 400;
+
+/// What the first pass has seen of a shard.
+#[derive(Clone, Copy, Debug)]
+pub struct Counts {
+    /// Instructions executed, by opcode.
+    pub instructions: [u64; Op::ALL.len()],
+    /// Loads and stores.
+    pub accesses: u64,
+    /// Blocks touched.
+    pub touched: u64,
+    /// Those of them that no earlier shard touched.
+    pub fresh: u64,
+}
+
+impl Counts {
+    pub const ZERO: Self = Self { instructions: [0; _], accesses: 0, touched: 0, fresh: 0 };
+
+    pub fn cycles(&self) -> u64 {
+        self.instructions.iter().sum()
+    }
+}
+
+impl Add for Counts {
+    type Output = Self;
+    fn add(self, other: Self) -> Self {
+        Self {
+            instructions: std::array::from_fn(|op| self.instructions[op] + other.instructions[op]),
+            accesses: self.accesses + other.accesses,
+            touched: self.touched + other.touched,
+            fresh: self.fresh + other.fresh,
+        }
+    }
+}
+
+/// The things of which a shard may have only so much.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cost {
+    /// Memory, while it is proved and the next shard is traced.
+    pub bytes: u64,
+    pub rows: u64,
+    pub cells: u64,
+    pub records: u64,
+}
+
+impl Cost {
+    /// The most that a shard may cost.
+    pub fn limit(bytes: u64, key: &parameters::Limits) -> Self {
+        Self { bytes, rows: key.rows.into(), cells: key.cells.into(), records: key.records.into() }
+    }
+
+    fn parts(self) -> [u64; 4] {
+        [self.bytes, self.rows, self.cells, self.records]
+    }
+
+    pub fn fits(self, limit: Self) -> bool {
+        self.parts().into_iter().zip(limit.parts()).all(|(part, limit)| part <= limit)
+    }
+}
+
+/// The cost of one row of a chip.
+#[derive(Clone, Copy, Debug)]
+struct RowCost {
+    /// Its cells twice, for this shard and the next, and its event in a vector that grew.
+    trace_bytes: u64,
+    workspace_bytes: u64,
+    cells: u64,
+    records: u64,
+}
+
+impl RowCost {
+    fn of(Chip { circuit, recipe }: &Chip) -> Self {
+        let rows = 1 << 20;
+        Self {
+            trace_bytes: 8 * (circuit.columns.len() + recipe.event_words) as u64,
+            workspace_bytes: stage_bytes(circuit, rows).peak().div_ceil(rows as u64),
+            cells: circuit.committed().count() as u64,
+            records: circuit.records().count() as u64,
+        }
+    }
+}
+
+/// Bounds the cost of the shards of one program.
+#[derive(Debug)]
+pub struct CostModel {
+    chips: Vec<(ChipId, RowCost)>,
+    instructions: u64,
+    /// No instruction adds more than this.
+    dearest: [u64; 4],
+}
+
+impl CostModel {
+    /// For a program of this many `instructions`.
+    pub fn new(instructions: usize) -> Self {
+        let chips = ChipId::all().zip(chips().iter().map(RowCost::of)).collect();
+        let mut model = Self { chips, instructions: instructions as u64, dearest: [0; 4] };
+
+        // A cost is a sum of linear terms and a maximum of them, so it grows no faster than it
+        // does for every instruction at once, each touching a new block.
+        let many = 1 << 20;
+        let mut counts = Counts { accesses: many, touched: many, fresh: many, ..Counts::ZERO };
+        let memory = model.cost(&counts, true).parts();
+        (counts.touched, counts.fresh) = (0, 0);
+        for op in Op::ALL {
+            counts.instructions = [0; _];
+            counts.instructions[op as usize] = many;
+            let cost = model.cost(&counts, true).parts();
+            let each = |part: usize| (cost[part] + memory[part]).div_ceil(many);
+            model.dearest = std::array::from_fn(|part| model.dearest[part].max(each(part)));
+        }
+        model
+    }
+
+    /// How many more instructions, of whatever kind, a shard surely has room for.
+    pub fn room(&self, counts: &Counts, limit: Cost) -> u64 {
+        let parts = self.cost(counts, true).parts().into_iter().zip(limit.parts());
+        let room = |((used, limit), each): ((u64, u64), u64)| limit.saturating_sub(used) / each;
+        parts.zip(self.dearest).map(room).min().unwrap_or(0)
+    }
+
+    /// A bound on the cost of a shard, which has other shards around it or not.
+    pub fn cost(&self, counts: &Counts, among_others: bool) -> Cost {
+        let mut cost = Cost { bytes: counts.touched * BLOCK_BYTES, rows: 0, cells: 0, records: 0 };
+        let mut workspace = 0;
+        for ((id, row), chip) in self.chips.iter().zip(chips()) {
+            let rows = match chip.circuit.height {
+                Height::Log2(bits) => 1 << bits,
+                _ => self.rows(*id, counts, among_others) + BLOCK_ROWS as u64,
+            };
+            cost.bytes += rows * row.trace_bytes;
+            cost.rows += rows;
+            cost.cells += rows * row.cells;
+            cost.records += rows * row.records;
+            workspace = workspace.max(rows * row.workspace_bytes);
+        }
+        cost.bytes += cost.cells * COMMITMENT_BYTES;
+        cost.bytes += (workspace + BACKFILL_BYTES).max(cost.cells * OPENING_BYTES);
+        cost
+    }
+
+    /// A bound on the rows of a chip. Where a count is shared by several chips, the widest gets it.
+    fn rows(&self, id: ChipId, counts: &Counts, among_others: bool) -> u64 {
+        let carried = |rows: u64| if among_others { rows } else { 0 };
+        let executed = |op: Op| counts.instructions[op as usize];
+        match id {
+            ChipId::Instruction(Op::Jal) => {
+                [Op::Jal, Op::Lui, Op::Auipc, Op::Fence].map(executed).iter().sum()
+            }
+            ChipId::Instruction(op) => executed(op),
+            ChipId::Call(number::COMMIT_WORD) => executed(Op::Ecall),
+            ChipId::InputInit => counts.fresh,
+            ChipId::ExportedBlock => counts.touched,
+            // Whether a block is used again is not known yet, nor where a fresh one is initialised.
+            ChipId::Import => carried(counts.touched),
+            ChipId::Forward => carried(counts.fresh),
+            ChipId::CurvePoint | ChipId::CurveSum => carried(2 * counts.touched + counts.fresh),
+            ChipId::WideRange => {
+                // A cell has at most one long gap in any stretch of the byte table's length.
+                let stretches = counts.cycles() * u64::from(CLOCK_STEP) / (1 << 16);
+                let words = counts.touched * BLOCK_WORDS as u64;
+                REGISTERS as u64 * stretches
+                    + counts.accesses.min(words * stretches)
+                    + 2 * counts.fresh
+            }
+            ChipId::CodeTable => self.instructions.min(counts.cycles() * 9),
+            _ => 0,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Cutting a run into shards that each fit the memory that the prover may use.
+
+mod available;
+mod checkpoints;
+mod cost;
+mod survey;
+
+use zk_chips::{BlockMap, Origin};
+use zk_verifier::{Key, Statement};
+use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Machine, Program};
+
+pub use self::checkpoints::Checkpoints;
+use self::cost::{Cost, CostModel, Counts};
+use self::survey::{Bounds, Survey, Uses, survey};
+use crate::ProveError;
+
+/// The program's code, threads' stacks, counters of lookups, and the proof being verified.
+const PROCESS_BYTES: u64 = 40 << 20;
+/// The guest's memory that is allowed for before it has been measured.
+const USUAL_GUEST_BYTES: u64 = 8 << 20;
+/// The least that a shard must have for its rows, to be worth its fixed costs.
+const LEAST_ROW_BYTES: u64 = 16 << 20;
+
+/// Limits on a run and its shards.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// A guest that runs longer is stopped.
+    pub max_cycles: u64,
+    /// The bytes that the whole process may take. By default, those that are available.
+    pub max_memory: Option<u64>,
+    /// The most cycles in a shard. By default, as many as fit.
+    pub shard_cycles: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { max_cycles: DEFAULT_MAX_CYCLES, max_memory: None, shard_cycles: None }
+    }
+}
+
+/// A run that halted, cut into shards.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) key: &'a Key,
+    input: &'a [u8],
+    execution: Execution,
+    statement: Statement,
+    /// The cycles of each shard.
+    shards: Vec<u32>,
+    uses: BlockMap<Uses>,
+    /// The blocks that each shard initialises.
+    initialised: Vec<Vec<u32>>,
+}
+
+/// Runs `program`, whose key is `key`, on `input`, and plans its proof.
+pub fn plan<'a>(
+    program: &'a Program,
+    key: &'a Key,
+    input: &'a [u8],
+    limits: Limits,
+    log: &mut dyn FnMut(LogStream, &[u8]),
+) -> Result<Plan<'a>, ProveError> {
+    let budget = limits.max_memory.unwrap_or_else(available::available_memory);
+    let model = CostModel::new(program.code().len());
+    let key_limits = &key.contents().parameters.limits;
+    let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
+        // A key in memory is some times its file, and the program holds the same again.
+        let held =
+            PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + input.len() as u64 + guest_bytes;
+        let least = held + with_slack(model.cost(&Counts::ZERO, true).bytes + LEAST_ROW_BYTES);
+        if budget < least {
+            return Err(ProveError::TooLittleMemory {
+                budget,
+                least: least.next_multiple_of(1 << 20),
+            });
+        }
+        let bounds = Bounds {
+            cost: Cost::limit(without_slack(budget - held), key_limits),
+            shard_cycles: limits
+                .shard_cycles
+                .unwrap_or(u64::MAX)
+                .clamp(1, key_limits.cycles.into()),
+            shards: key_limits.shards,
+            max_cycles: limits.max_cycles,
+        };
+        survey(Machine::new(program, input)?, &model, bounds, log)
+    };
+
+    let mut found = run(USUAL_GUEST_BYTES, log)?;
+    // The guest's memory stays while it is proved, with maps of its blocks that take as much again,
+    // and the output is held by the plan, the traces and the verifier.
+    let guest_bytes = 2 * found.guest_bytes + 8 * found.execution.output.len() as u64;
+    if guest_bytes > USUAL_GUEST_BYTES {
+        drop(found);
+        found = run(guest_bytes, &mut |_, _| {})?;
+    }
+
+    let Survey { execution, shards, uses, .. } = found;
+    let Execution { exit_code, cycles, ref output, .. } = execution;
+    let mut statement = Statement::new(key.program_id(), exit_code, cycles, output.clone());
+    statement.shards = shards.len() as u32;
+    let initialised = assign_initialisation(program, &uses, shards.len());
+    Ok(Plan { program, key, input, execution, statement, shards, uses, initialised })
+}
+
+/// An allocator cannot reuse every byte that is freed.
+fn with_slack(bytes: u64) -> u64 {
+    bytes + bytes.div_ceil(8)
+}
+
+fn without_slack(bytes: u64) -> u64 {
+    bytes / 9 * 8
+}
+
+/// Within the image, the input and each zero window, blocks must be initialised in increasing order
+/// over the whole run. Each shard takes as many of the next ones as it is the first to touch. That
+/// bounds its work, and where memory is first used upwards it takes just its own.
+fn assign_initialisation(program: &Program, uses: &BlockMap<Uses>, shards: usize) -> Vec<Vec<u32>> {
+    let mut windows = std::collections::BTreeMap::<_, (Vec<u32>, Vec<u32>)>::new();
+    for (block, uses) in uses.iter().filter(|(_, uses)| uses.first > 0) {
+        let window = match Origin::of(program, block).0 {
+            Origin::Image(_) => 0,
+            Origin::Input => 1,
+            Origin::Zero(window) => 2 + window,
+        };
+        let (blocks, tags) = windows.entry(window).or_default();
+        blocks.push(block);
+        tags.push(uses.first);
+    }
+    let mut initialised = vec![Vec::new(); shards];
+    for (blocks, mut tags) in windows.into_values() {
+        tags.sort_unstable();
+        blocks
+            .into_iter()
+            .zip(tags)
+            .for_each(|(block, tag)| initialised[tag as usize - 1].push(block));
+    }
+    initialised
+}
+
+impl<'a> Plan<'a> {
+    /// How the run ended.
+    pub fn execution(&self) -> &Execution {
+        &self.execution
+    }
+
+    /// What the proof will state.
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    /// The checkpoint of each shard, in order. Each is made when it is asked for.
+    pub fn checkpoints(&'a self) -> Checkpoints<'a> {
+        Checkpoints::new(self)
+    }
+}
