@@ -35,6 +35,7 @@ impl Measurement {
         let number = |key| report[key].as_f64().ok_or(format!("{name} reports no {key}"));
         let phases = report["phases"].as_object().into_iter().flatten();
         let phases = phases.filter_map(|(phase, time)| Some((phase.clone(), time.as_f64()?)));
+        let simd = report["simd"].as_str().unwrap_or_default();
         Ok(Self {
             steps: number("cycles").or(number("rows"))?,
             seconds: number("prove_seconds")?,
@@ -44,7 +45,7 @@ impl Measurement {
             peak_memory_bytes: usage.peak_memory_bytes as f64,
             proof_bytes: number("proof_bytes")?,
             verify_seconds: number("verify_seconds")?,
-            machine: format!("threads: {}, simd: {}", report["threads"], report["simd"]),
+            machine: format!("threads: {}, simd: {}", report["threads"], simd),
             name,
         })
     }
