@@ -3,20 +3,20 @@
 use std::sync::LazyLock;
 
 use p3_field::PrimeCharacteristicRing;
-use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS, REGISTERS};
+use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS, OUTPUT_REGISTER, REGISTERS};
 use zk_circuit::{Bus, ChipBuilder, Expr, F, Height};
-use zk_prover::{Table, Trace, prove};
+use zk_prover::{Table, Trace};
 use zk_syscalls::memory_map::INPUT_START;
 use zk_syscalls::number::{COMMIT_BYTE, COMMIT_WORD};
 use zk_testkit::Asm;
 use zk_testkit::reg::{A0, SP, T0};
 use zk_verifier::protocol::parameters::{Code, Limits, Parameters};
-use zk_verifier::protocol::shard::Shard;
-use zk_verifier::protocol::{Check, ImageBlock, KeyContents, ProgramImage, ZeroWindow};
+use zk_verifier::protocol::shard::{Shard, State};
+use zk_verifier::protocol::{Check, ImageBlock, KeyContents, ProgramImage, ZeroWindow, frame};
 use zk_verifier::{Error, Key, Statement, verify};
 
 use super::liar::{self, Lie};
-use crate::honest::traced;
+use crate::honest::{proof, traced};
 
 /// Acceptance, or the check that rejects.
 pub type Verdict = Result<(), Check>;
@@ -33,13 +33,20 @@ const TOY_PARAMETERS: Parameters = Parameters {
     ],
     max_stripes: 8,
     final_variables: 4,
-    limits: Limits { cycles: 1, rows: 1 << 20, cells: 1 << 21, records: 1 << 22, output_bytes: 8 },
+    limits: Limits {
+        cycles: 1,
+        rows: 1 << 20,
+        cells: 1 << 21,
+        records: 1 << 22,
+        output_bytes: 8,
+        shards: 1,
+    },
 };
 
 #[derive(Clone)]
 pub struct Case {
     pub key: KeyContents,
-    /// Its program id is ignored: a proof names the key as it is then.
+    /// A proof names the key as it is then, starts as that says, and is the whole statement's run.
     pub trace: Trace,
 }
 
@@ -81,6 +88,7 @@ impl Case {
             image: Vec::new(),
             zero: Vec::new(),
             input: Vec::new(),
+            ..trace.shard
         };
         trace.tables.clear();
 
@@ -124,15 +132,31 @@ impl Case {
         Key::from_bytes(&self.key.to_bytes()).unwrap()
     }
 
+    /// The start of the shard's proof.
     pub fn header(&self) -> Vec<u8> {
-        self.trace.shard.header(&self.statement())
+        self.shard().header(&self.statement())
+    }
+
+    /// The file whose one shard has this proof.
+    pub fn file(&self, shard: &[u8]) -> Vec<u8> {
+        [self.statement().file_start(), frame(shard)].concat()
+    }
+
+    /// The file whose shard has this case's header, and then `body`.
+    pub fn with_body(&self, body: &[u8]) -> Vec<u8> {
+        self.file(&[&self.header(), body].concat())
     }
 
     /// What the real prover makes of it.
     pub fn proof(&self) -> Vec<u8> {
-        let mut trace = self.trace.clone();
-        trace.statement = self.statement();
-        prove(&self.key(), &trace, &|_| {}).bytes
+        let trace =
+            Trace { statement: self.statement(), shard: self.shard(), ..self.trace.clone() };
+        proof(&self.key(), &[trace])
+    }
+
+    /// What follows the header in that.
+    pub fn body(&self) -> Vec<u8> {
+        self.proof().split_off(self.with_body(&[]).len())
     }
 
     /// The verdict on the real prover.
@@ -155,6 +179,14 @@ impl Case {
             Err(Error::Rejected(check)) => Err(check),
             Err(error) => panic!("no check was reached: {error}"),
         }
+    }
+
+    fn shard(&self) -> Shard {
+        let (statement, start) = (&self.trace.statement, State::initial(&self.key.program));
+        let mut shard =
+            Shard { start, cycles: statement.cycles as u32, ..self.trace.shard.clone() };
+        shard.registers[OUTPUT_REGISTER].0 = statement.output.len() as u32;
+        shard
     }
 
     fn statement(&self) -> Statement {

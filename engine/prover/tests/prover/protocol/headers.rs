@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use zk_circuit::machine::OUTPUT_REGISTER;
 use zk_circuit::{Bus, Expr, Height};
 use zk_verifier::protocol::buses::Side;
 use zk_verifier::protocol::parameters::Limits;
@@ -49,15 +50,21 @@ fn each_limit_admits_just_what_it_says() {
     chip.offer("position", Bus::Range16, [position], 1.into());
     let mut case = Case::toy().with(chip, table(300, |row| [row]));
     case.trace.statement.output = vec![0; 300];
-    let exact = Limits { cycles: 1, rows: 301, cells: 256 + 512, records: 902, output_bytes: 300 };
+    let (mut count, [_]) = super::case::chip();
+    count.read("before", Bus::Register, [0, OUTPUT_REGISTER as u32, 0, 0].map(Expr::from));
+    count.write("after", Bus::Register, [0, OUTPUT_REGISTER as u32, 300, 0].map(Expr::from));
+    let case = case.with(count, table(1, |_| [0]));
+    let exact =
+        Limits { cycles: 1, rows: 302, cells: 1024, records: 904, output_bytes: 300, shards: 1 };
     let verdict = |limits| case.changed(|case| case.key.parameters.limits = limits).verdict();
     assert_eq!(verdict(exact.clone()), Ok(()));
     for limits in [
         Limits { cycles: 0, ..exact },
-        Limits { rows: 300, ..exact },
-        Limits { cells: 767, ..exact },
-        Limits { records: 901, ..exact },
+        Limits { rows: 301, ..exact },
+        Limits { cells: 1023, ..exact },
+        Limits { records: 903, ..exact },
         Limits { output_bytes: 299, ..exact },
+        Limits { shards: 0, ..exact },
     ] {
         assert_eq!(verdict(limits.clone()), Err(Check::Limits), "{limits:?}");
     }
@@ -71,7 +78,7 @@ fn huge_heights_are_refused_from_the_header_alone() {
             let chips = case.key.circuits.iter().zip(&mut case.trace.shard.rows);
             chips.filter(|chip| chip.0.height == Height::Free).for_each(|chip| *chip.1 = rows);
         });
-        assert_eq!(case.judge(&case.header()), Err(Check::Limits), "{rows} rows");
+        assert_eq!(case.judge(&case.with_body(&[])), Err(Check::Limits), "{rows} rows");
     }
 }
 
@@ -86,10 +93,10 @@ fn lookups_cannot_be_as_many_as_the_characteristic() {
     let limits = &mut case.key.parameters.limits;
     (limits.rows, limits.cells, limits.records) = (1 << 25, 1 << 25, 15 << 27);
     case.trace.shard.rows[1] = 1 << 24;
-    assert_eq!(case.judge(&case.header()), Err(Check::Limits));
+    assert_eq!(case.judge(&case.with_body(&[])), Err(Check::Limits));
 
     case.trace.shard.rows[1] -= 1;
-    assert_eq!(verify(&case.key(), &case.header()), Err(Error::Truncated(FileKind::Proof)));
+    assert_eq!(verify(&case.key(), &case.with_body(&[])), Err(Error::Truncated(FileKind::Proof)));
 }
 
 /// The verdict on a shard with these `ranges`, under a chip that takes whatever memory it is given.
@@ -172,6 +179,6 @@ fn no_list_is_longer_than_the_key_allows() {
     for change in changes {
         let case = Case::toy().changed(|case| change(&mut case.trace.shard));
         let error = Error::Malformed(FileKind::Proof, "a list is too long");
-        assert_eq!(verify(&case.key(), &case.header()), Err(error));
+        assert_eq!(verify(&case.key(), &case.with_body(&[])), Err(error));
     }
 }

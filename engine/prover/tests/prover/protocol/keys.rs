@@ -81,6 +81,7 @@ fn each_parameter_has_its_range() {
     edge(1 << 30, (1 << 30) + 1, |p| &mut p.limits.cells);
     edge(F::ORDER_U32 - 1, F::ORDER_U32, |p| &mut p.limits.records);
     edge(1 << 27, (1 << 27) + 1, |p| &mut p.limits.output_bytes);
+    edge((1 << 28) - 1, 1 << 28, |p| &mut p.limits.shards);
 }
 
 #[test]

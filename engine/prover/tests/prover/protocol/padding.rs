@@ -73,9 +73,9 @@ fn the_rows_proved_are_the_rows_committed() {
 #[test]
 fn heights_cannot_change_after_the_commitment() {
     let case = numbers(20, 20);
-    let body = case.proof().split_off(case.header().len());
+    let body = case.body();
     for rows in [0, 1, 19, 21, 32, 33, 257, 1 << 16] {
-        let proof = [claiming(&case, rows).header(), body.clone()].concat();
+        let proof = claiming(&case, rows).with_body(&body);
         assert!(verify(&case.key(), &proof).is_err(), "{rows} rows");
     }
 }

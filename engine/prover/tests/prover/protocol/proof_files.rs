@@ -4,12 +4,15 @@ use p3_field::PrimeField32;
 use rayon::prelude::*;
 use zk_circuit::F;
 use zk_verifier::FileKind::{Key, Proof};
-use zk_verifier::{Error, MAX_PROOF_BYTES, claimed_statement, verify};
+use zk_verifier::protocol::frame;
+use zk_verifier::{Error, MAX_FRAME_BYTES, claimed_statement, verify};
 
 use super::case::Case;
 
-/// The magic number, the version and the program id.
-const FIXED_BYTES: usize = 8 + 4 + 32;
+/// The magic number and the version.
+const PREAMBLE_BYTES: usize = 8 + 4;
+/// The program id that starts a statement, and the statement's hash that starts a shard.
+const HASH_BYTES: usize = 32;
 
 fn malformed(reason: &'static str) -> Option<Error> {
     Some(Error::Malformed(Proof, reason))
@@ -57,30 +60,51 @@ fn a_proof_cut_anywhere_is_truncated() {
 fn nothing_may_follow_a_proof() {
     let case = Case::toy();
     let (key, proof) = (case.key(), case.proof());
-    let extended = |length: usize| {
-        let mut bytes = vec![0; length];
-        bytes[..proof.len()].copy_from_slice(&proof);
-        verify(&key, &bytes).err()
-    };
-    for length in [proof.len() + 1, proof.len() + 16, proof.len() + 32, MAX_PROOF_BYTES] {
-        assert_eq!(extended(length), malformed("there are bytes after its end"));
+    let after_its_end = malformed("there are bytes after its end");
+    for extra in [1, 16, 32] {
+        assert_eq!(verify(&key, &[proof.clone(), vec![0; extra]].concat()).err(), after_its_end);
+        let body = [case.body(), vec![0; extra]].concat();
+        assert_eq!(verify(&key, &case.with_body(&body)).err(), after_its_end);
     }
-    assert_eq!(extended(MAX_PROOF_BYTES + 1), malformed("it is larger than any valid one"));
 }
 
 #[test]
-fn every_number_of_the_header_has_one_form_and_a_limit() {
+fn a_frame_has_a_limit() {
+    let case = Case::toy();
+    let claiming = |length: usize| {
+        let file = case.file(&[]);
+        verify(&case.key(), &[&file[..file.len() - 4], &(length as u32).to_le_bytes()].concat())
+            .err()
+    };
+    assert_eq!(claiming(MAX_FRAME_BYTES), Some(Error::Truncated(Proof)));
+    assert_eq!(
+        claiming(MAX_FRAME_BYTES + 1),
+        malformed("a part of it is larger than any valid one")
+    );
+}
+
+#[test]
+fn every_number_of_the_statement_and_the_header_has_one_form_and_a_limit() {
     let case = Case::toy();
     let (key, proof) = (case.key(), case.proof());
-    // Each of them is one byte here.
-    for at in FIXED_BYTES..case.header().len() {
-        let replaced =
-            |number: &[u8]| verify(&key, &[&proof[..at], number, &proof[at + 1..]].concat()).err();
-        let padded = replaced(&[proof[at] | 0x80, 0]);
-        assert_eq!(padded, malformed("a number is not in its shortest form"), "byte {at}");
-        assert_eq!(replaced(&[0xff; 11]), malformed("a number is too large"), "byte {at}");
-        assert!(replaced(&[0xff, 0xff, 0xff, 0xff, 0x0f]).is_some(), "byte {at}");
-        assert!(replaced(&[proof[at] | 0x80, 0x80, 0x80, 0x80, 0x10]).is_some(), "byte {at}");
+    let start = case.file(&[]).len() - 4;
+    let parts = [&proof[PREAMBLE_BYTES + 4..start], &proof[start + 4..]];
+    for (part, length) in [(0, parts[0].len()), (1, case.header().len())] {
+        // Each of them is one byte here.
+        for at in HASH_BYTES..length {
+            let (before, byte, after) =
+                (&parts[part][..at], parts[part][at], &parts[part][at + 1..]);
+            let replaced = |number: &[u8]| {
+                let mut frames = parts.map(frame);
+                frames[part] = frame(&[before, number, after].concat());
+                verify(&key, &[&proof[..PREAMBLE_BYTES], &frames[0], &frames[1]].concat()).err()
+            };
+            let padded = replaced(&[byte | 0x80, 0]);
+            assert_eq!(padded, malformed("a number is not in its shortest form"), "byte {at}");
+            assert_eq!(replaced(&[0xff; 11]), malformed("a number is too large"), "byte {at}");
+            assert!(replaced(&[0xff, 0xff, 0xff, 0xff, 0x0f]).is_some(), "byte {at}");
+            assert!(replaced(&[byte | 0x80, 0x80, 0x80, 0x80, 0x10]).is_some(), "byte {at}");
+        }
     }
 }
 
@@ -94,7 +118,7 @@ fn no_field_element_may_be_sent_plus_the_order() {
     parameters.codes.iter_mut().for_each(|code| code.queries = 1024);
     parameters.limits.cells = 256;
     let (key, proof) = (case.key(), case.proof());
-    for at in (case.header().len() + 32..proof.len()).step_by(4) {
+    for at in (case.with_body(&[]).len() + 32..proof.len()).step_by(4) {
         let mut bytes = proof.clone();
         let word = bytes[at..].first_chunk_mut().unwrap();
         *word = (u32::from_le_bytes(*word) + F::ORDER_U32).to_le_bytes();

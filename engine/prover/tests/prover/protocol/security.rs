@@ -20,9 +20,9 @@ fn the_standard_terms_are_pinned() {
     let terms = standard_terms().into_iter().map(|(name, bits)| (name, bits as u32));
     let expected = [
         ("fingerprints of records", 103),
-        ("combining a chip's claims", 117),
+        ("combining a chip's claims", 113),
         ("a point or round of a chip's sumchecks", 121),
-        ("combining all columns' claims", 113),
+        ("combining all columns' claims", 112),
         ("a round over the last polynomial", 122),
         ("folding a codeword", 102),
         ("combining queries", 116),

@@ -60,10 +60,10 @@ fn cycles_cannot_wrap_around_the_field() {
 /// the header not bound, the proof would get as far as the buses.
 #[track_caller]
 fn assert_bound(honest: &Case, changes: &[Change]) {
-    let body = honest.proof().split_off(honest.header().len());
+    let body = honest.body();
     for (name, change) in changes {
         let case = honest.changed(change);
-        let verdict = case.judge(&[case.header(), body.clone()].concat());
+        let verdict = case.judge(&case.with_body(&body));
         let early = matches!(verdict, Err(Check::Grinding | Check::Tower | Check::Zerocheck));
         assert!(early, "{name}: {verdict:?}");
     }
@@ -92,6 +92,10 @@ fn a_key_without_one_of_its_constraints_has_another_id() {
     let (proof, id) = (real.proof(), real.key().program_id());
     for (index, circuit) in real.key.circuits.iter().enumerate() {
         for constraint in 0..circuit.constraints.len() {
+            // The hash has some nine hundred, all alike.
+            if circuit.constraints.len() > 100 && constraint % 50 != 0 {
+                continue;
+            }
             let mut contents = real.key.clone();
             contents.circuits[index].constraints.remove(constraint);
             let key = zk_verifier::Key::from_bytes(&contents.to_bytes()).unwrap();

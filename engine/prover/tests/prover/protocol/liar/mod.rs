@@ -92,7 +92,7 @@ pub fn prove(case: &Case, lie: Lie) -> Vec<u8> {
     }
 
     liar.open(case, &layout, tables_in(Through::Opening), commitment, &claims);
-    liar.channel.into_proof()
+    case.file(&liar.channel.into_proof())
 }
 
 impl Liar<'_> {
