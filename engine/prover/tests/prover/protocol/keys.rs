@@ -213,7 +213,7 @@ fn unknown_kinds_are_refused() {
     let height = patched(|key| key.circuits[0].height = Height::Code, &[3]);
     assert_malformed(&height, "a kind of height is unknown");
     let pattern = Source::Pattern(Pattern { terms: Vec::new() });
-    let column = patched(|key| key.circuits[2].columns[1].source = pattern, &[3]);
+    let column = patched(|key| key.circuits[2].columns[1].source = pattern, &[4]);
     assert_malformed(&column, "a kind of column is unknown");
 }
 
