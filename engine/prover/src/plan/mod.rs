@@ -9,6 +9,7 @@ use zk_chips::{BlockMap, Origin};
 use zk_verifier::{Key, Statement};
 use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Machine, Program};
 
+pub use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
 use self::survey::{Bounds, Survey, Uses, survey};
@@ -61,7 +62,7 @@ pub fn plan<'a>(
     limits: Limits,
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Plan<'a>, ProveError> {
-    let budget = limits.max_memory.unwrap_or_else(available::available_memory);
+    let budget = limits.max_memory.unwrap_or_else(available_memory);
     let model = CostModel::new(program.code().len());
     let key_limits = &key.contents().parameters.limits;
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
@@ -106,11 +107,11 @@ pub fn plan<'a>(
 
 /// An allocator cannot reuse every byte that is freed.
 fn with_slack(bytes: u64) -> u64 {
-    bytes + bytes.div_ceil(8)
+    bytes + bytes.div_ceil(4)
 }
 
 fn without_slack(bytes: u64) -> u64 {
-    bytes / 9 * 8
+    bytes / 5 * 4
 }
 
 /// Within the image, the input and each zero window, blocks must be initialised in increasing order

@@ -9,6 +9,7 @@ use zk_verifier::protocol::transcript::Digest;
 
 use super::transcript::Channel;
 use crate::kernels::ntt::Ntt;
+use crate::kernels::prefetch::prefetch;
 use crate::kernels::vector::Vector;
 
 /// Leaves whose bytes are gathered and hashed together; they fit the first cache.
@@ -19,8 +20,7 @@ const NODE_BATCH: usize = 1024;
 /// The codewords of a committed matrix, and their tree.
 #[derive(Debug)]
 pub struct Commitment {
-    /// Stripe after stripe.
-    codewords: Vec<Vector>,
+    codewords: Codewords,
     /// The tree's levels, from the hashes of the leaves to the root.
     levels: Vec<Vec<Digest>>,
 }
@@ -29,13 +29,7 @@ impl Commitment {
     /// Commits to the matrix that holds `vector(stripe, row)`.
     pub fn new(shape: Shape, code: Code, vector: impl Fn(usize, usize) -> Vector + Sync) -> Self {
         let depth = shape.row_bits + code.log_blowup;
-        let ntt = Ntt::new(depth);
-        let mut codewords: Vec<Vector> = bytemuck::zeroed_vec(shape.stripes << depth);
-        codewords.par_chunks_mut(1 << shape.row_bits).enumerate().for_each(|(index, values)| {
-            let (stripe, part) = (index >> code.log_blowup, index % (1 << code.log_blowup));
-            values.iter_mut().enumerate().for_each(|(row, value)| *value = vector(stripe, row));
-            ntt.evaluate(values, part);
-        });
+        let codewords = Codewords::new(shape, code, vector);
 
         let mut level: Vec<Digest> = bytemuck::zeroed_vec(1 << depth);
         level.par_chunks_mut(LEAF_BATCH).enumerate().for_each_init(
@@ -43,7 +37,7 @@ impl Commitment {
             |bytes, (batch, out)| {
                 bytes.clear();
                 let positions = batch * LEAF_BATCH..batch * LEAF_BATCH + out.len();
-                positions.for_each(|position| append_leaf(&codewords, depth, position, bytes));
+                positions.for_each(|position| codewords.append_leaf(position, bytes));
                 Blake3.hash_many(bytes, out);
             },
         );
@@ -72,7 +66,7 @@ impl Commitment {
     pub fn open(&self, channel: &mut Channel, positions: &[u32]) {
         let mut bytes = Vec::new();
         for &position in positions {
-            append_leaf(&self.codewords, self.depth(), position as usize, &mut bytes);
+            self.codewords.append_leaf(position as usize, &mut bytes);
         }
         let mut known = positions.to_vec();
         for level in &self.levels[..self.depth()] {
@@ -88,11 +82,40 @@ impl Commitment {
     }
 }
 
-#[inline(always)]
-fn append_leaf(codewords: &[Vector], depth: usize, position: usize, bytes: &mut Vec<u8>) {
-    for stripe in 0..codewords.len() >> depth {
-        let mut words = codewords[(stripe << depth) + position].to_words();
-        words.iter_mut().for_each(|word| *word = word.to_le());
-        bytes.extend_from_slice(bytemuck::bytes_of(&words));
+/// The encoded stripes, cut into parts as long as a stripe.
+///
+/// Each part is an allocation of its own. Equal powers of two are reused from shard to shard, where
+/// one allocation for all would rarely find a hole.
+#[derive(Debug)]
+struct Codewords {
+    shape: Shape,
+    /// The first part of every stripe, then the second of every stripe, and so on.
+    parts: Vec<Vec<Vector>>,
+}
+
+impl Codewords {
+    fn new(shape: Shape, code: Code, vector: impl Fn(usize, usize) -> Vector + Sync) -> Self {
+        let ntt = Ntt::new(shape.row_bits + code.log_blowup);
+        let encode = |index: usize| {
+            let (part, stripe) = (index / shape.stripes, index % shape.stripes);
+            let mut values: Vec<_> =
+                (0..1 << shape.row_bits).map(|row| vector(stripe, row)).collect();
+            ntt.evaluate(&mut values, part);
+            values
+        };
+        let parts = (0..shape.stripes << code.log_blowup).into_par_iter().with_max_len(1);
+        Self { shape, parts: parts.map(encode).collect() }
+    }
+
+    #[inline(always)]
+    fn append_leaf(&self, position: usize, bytes: &mut Vec<u8>) {
+        let Shape { row_bits, stripes } = self.shape;
+        for part in &self.parts[(position >> row_bits) * stripes..][..stripes] {
+            let cells = &part[position % (1 << row_bits)];
+            prefetch(cells, LEAF_BATCH);
+            let mut words = cells.to_words();
+            words.iter_mut().for_each(|word| *word = word.to_le());
+            bytes.extend_from_slice(bytemuck::bytes_of(&words));
+        }
     }
 }
