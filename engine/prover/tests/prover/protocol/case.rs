@@ -21,6 +21,9 @@ use crate::honest::traced;
 /// Acceptance, or the check that rejects.
 pub type Verdict = Result<(), Check>;
 
+/// Not zero: the opening of a polynomial of zeros is the same under all challenges.
+const TOY_ENTRY: u32 = 4;
+
 /// 100 bits with little grinding, and as many rounds of opening as can be.
 const TOY_PARAMETERS: Parameters = Parameters {
     bus_grinding: 8,
@@ -63,7 +66,7 @@ impl Case {
         let block = |index| ImageBlock { index, writable: 1, words: [index; 8] };
         let window = |blocks| ZeroWindow { blocks, writable: u8::MAX };
         let program = ProgramImage {
-            entry: 0,
+            entry: TOY_ENTRY,
             registers: [0; REGISTERS],
             code: (1..=20).map(|index| [F::new(index); CODE_FIELDS]).collect(),
             blocks: (1..5).map(block).collect(),
@@ -87,7 +90,7 @@ impl Case {
         let (mut halt, [pc]) = chip();
         halt.read("state", Bus::State, [pc, 0.into()]);
         halt.write("halt", Bus::Halt, [CLOCK_STEP, 0, 0].map(Expr::from));
-        Self { key, trace }.with(halt, table(1, |_| [0]))
+        Self { key, trace }.with(halt, table(1, |_| [TOY_ENTRY]))
     }
 
     /// A toy whose opening has three commitments, the first of six stripes.
