@@ -1,4 +1,6 @@
 //! The prover and the verifier together.
 
+mod chips;
+mod forge;
 mod honest;
 mod protocol;
