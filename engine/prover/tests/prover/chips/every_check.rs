@@ -10,7 +10,7 @@ use zk_circuit::Chip;
 use zk_syscalls::number;
 
 use super::cases::Form;
-use super::{scripted, search};
+use super::{chips_of_one_shard, scripted, search};
 use crate::forge::BOUNDARY;
 
 const SIGNED: &[&str] = &["div", "rem"];
@@ -72,7 +72,7 @@ fn expected(Chip { circuit, .. }: &Chip) -> Vec<Expected<'_>> {
 
 /// The checker judges every attack, and the verifier those on the checks that are `to_prove`.
 fn attack_every_check(mut to_prove: impl FnMut(&'static str) -> bool) {
-    for (id, chip) in ChipId::all().zip(chips()) {
+    for (id, chip) in chips_of_one_shard() {
         let expected = expected(chip);
         let scripted: HashMap<_, _> = scripted::attacks(id).into_iter().collect();
         let open = expected.iter().filter(|expected| !scripted.contains_key(expected.check));

@@ -10,6 +10,7 @@ use zk_verifier::Error;
 use zk_verifier::protocol::Check;
 
 use super::cases::{Case, Form};
+use super::chips_of_one_shard;
 use super::scripted::{STACK_START, load_from};
 use crate::forge::{Chain, Forgery, Lie, Site, block_of, sole_column};
 
@@ -50,7 +51,7 @@ fn miswritten(chip: ChipId, write: &Record) -> Forgery {
 
 /// The checker judges every attack, and the verifier those on the records that are `to_prove`.
 fn attack_every_record(mut to_prove: impl FnMut(&'static str) -> bool) {
-    for (id, chip) in ChipId::all().zip(chips()) {
+    for (id, chip) in chips_of_one_shard() {
         let circuit = &chip.circuit;
         let reads = circuit.reads.iter().map(|read| (read, using(id, [misread(circuit, read)])));
         let writes = circuit.writes.iter().map(|write| (write, miswritten(id, write)));

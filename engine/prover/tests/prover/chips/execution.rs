@@ -158,7 +158,7 @@ fn the_statement_is_bound_to_the_run() {
     ];
     for (edit, record) in edits {
         let mut forged = forgery.forge();
-        edit(&mut forged.trace.statement);
+        forged.restate(edit);
         forged.assert_unmatched(record);
     }
 }
@@ -169,6 +169,6 @@ fn a_commit_cannot_go_back_over_earlier_output() {
     let second = asm.syscall(number::COMMIT_BYTE).pc();
     let forgery = Forgery::of(&asm.ecall().halt().elf());
     let mut forged = forgery.lie(Site::Pc(second), [Lie::set("position.low", 0)]).forge();
-    forged.trace.statement.output.truncate(1);
+    forged.restate(|statement| statement.output.truncate(1));
     forged.assert_unmatched("commit_byte: position before");
 }

@@ -9,3 +9,12 @@ mod instructions;
 mod memory;
 mod scripted;
 mod search;
+
+use zk_chips::{ChipId, chips};
+use zk_circuit::Chip;
+
+/// The chips that a run of one shard can use. The tests of shards attack the others.
+fn chips_of_one_shard() -> impl Iterator<Item = (ChipId, &'static Chip)> {
+    let carries = |id: &ChipId| ChipId::CARRIERS.contains(id) || *id == ChipId::ExportedBlock;
+    ChipId::all().zip(chips()).filter(move |(id, _)| !carries(id))
+}

@@ -5,14 +5,15 @@ use std::iter::once;
 use std::sync::LazyLock;
 
 use zk_chips::{ChipId, chips};
-use zk_prover::{Table, Trace, Violation, check_constraints, keygen, prove};
+use zk_circuit::machine::OUTPUT_REGISTER;
+use zk_prover::{Table, Trace, Violation, check_constraints, keygen};
 use zk_testkit::Asm;
 use zk_verifier::protocol::Check;
-use zk_verifier::protocol::shard::Shard;
+use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Error, Key, Statement, verify};
 
 use super::{Forgery, Run, tables};
-use crate::honest::traced;
+use crate::honest::{proof, traced};
 
 /// What the checker blames for a record of the verifier's own.
 pub const BOUNDARY: &str = "the verifier: boundary";
@@ -35,6 +36,11 @@ impl Forged {
         trace.statement = Statement::new(key.program_id(), run.exit_code, run.cycles, run.output);
         trace.tables = tables::build(&forgery.code, run.rows, forgery.wide_range);
         trace.shard = Shard {
+            index: 0,
+            start: State::initial(&key.contents().program),
+            cycles: run.cycles as u32,
+            next_pc: None,
+            crossings: None,
             rows: trace.tables.iter().map(Table::rows).collect(),
             registers: run.registers.try_into().unwrap(),
             code: once(0..forgery.code.len() as u32).collect(),
@@ -45,6 +51,14 @@ impl Forged {
         Self { key, trace, harmful }
     }
 
+    /// Changes the statement, and with it the cycles and the length of output that the shard claims.
+    pub fn restate(&mut self, edit: impl FnOnce(&mut Statement)) {
+        let Trace { statement, shard, .. } = &mut self.trace;
+        edit(statement);
+        shard.cycles = statement.cycles as u32;
+        shard.registers[OUTPUT_REGISTER].0 = statement.output.len() as u32;
+    }
+
     /// What the checker blames, each as `chip: check`.
     pub fn objections(&self) -> BTreeSet<String> {
         check_constraints(&self.key, &self.trace).iter().map(name).collect()
@@ -52,7 +66,7 @@ impl Forged {
 
     /// Proves the trace as any other, and verifies the proof.
     pub fn verify(&self) -> Result<Statement, Error> {
-        verify(&self.key, &prove(&self.key, &self.trace, &|_| {}).bytes)
+        verify(&self.key, &proof(&self.key, std::slice::from_ref(&self.trace)))
     }
 
     /// Asserts that the checker blames just these, and that the verifier rejects for their sake.
