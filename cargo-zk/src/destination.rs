@@ -1,7 +1,7 @@
 //! Writes output files whole or not at all.
 
-use std::fs::{self, Permissions};
-use std::io::{self, Write};
+use std::fs::{self, File, Permissions};
+use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{self, Path, PathBuf};
 
@@ -9,6 +9,7 @@ use indicatif::HumanBytes;
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result};
+use crate::interrupts::Deferred;
 use crate::shell::Shell;
 
 /// A place that was found writable before any long work began.
@@ -24,7 +25,10 @@ impl<'a> Destination<'a> {
     pub fn check(name: &'a Path) -> Result<Self> {
         let file = resolve(name).map_err(Error::on_file("write", name))?;
         let destination = Self { name, file };
-        destination.stage(&[])?;
+        if let Some(file) = &destination.file {
+            let deferred = Deferred::begin();
+            temporary_beside(file, &deferred).map_err(Error::on_file("write", name))?;
+        }
         Ok(destination)
     }
 
@@ -38,42 +42,61 @@ impl<'a> Destination<'a> {
         Ok(())
     }
 
-    /// Writes `contents` beside the file, to a temporary one that vanishes unless it is persisted.
-    fn stage(&self, contents: &[u8]) -> Result<Option<NamedTempFile>> {
-        let Some(folder) = self.file.as_deref().and_then(Path::parent) else { return Ok(None) };
-        let write = || {
-            let mut builder = tempfile::Builder::new();
-            builder.prefix(".cargo-zk-").permissions(Permissions::from_mode(0o666));
-            // The full message would name the temporary file.
-            let mut staged = builder.tempfile_in(folder).map_err(|cause| cause.kind())?;
-            if !contents.is_empty() {
-                staged.as_file_mut().write_all(contents)?;
-                staged.as_file().sync_all()?;
-            }
-            Ok(Some(staged))
-        };
-        write().map_err(Error::on_file::<io::Error>("write", self.name))
+    /// A file to gather long contents in, on the same disk if this is a file. It has no name, so
+    /// it vanishes however the process ends.
+    pub fn draft(&self) -> Result<File> {
+        let folder = self.file.as_deref().and_then(Path::parent);
+        let folder = folder.map_or_else(std::env::temp_dir, Path::to_owned);
+        // Some file systems give it a name for a moment.
+        let _deferred = Deferred::begin();
+        tempfile::tempfile_in(&folder).map_err(Error::on_file("make a temporary file in", &folder))
     }
 }
 
-/// Writes each of `outputs`. No file is replaced until all are on disk.
-pub fn write_all(outputs: &[(&Destination, &[u8])], shell: &Shell) -> Result {
-    let mut staged = Vec::new();
-    for &(destination, contents) in outputs {
-        match destination.stage(contents)?.zip(destination.file.as_ref()) {
-            Some((temporary, file)) => staged.push((temporary, file)),
-            None => fs::write(destination.name, contents)
-                .map_err(Error::on_file("write", destination.name))?,
+/// Writes each of `outputs`. No file is replaced until all are on disk, nor after an interrupt.
+pub fn write_all(outputs: Vec<(&Destination, &mut dyn Read)>, shell: &Shell) -> Result {
+    let (mut written, mut files) = (Vec::new(), Vec::new());
+    for (Destination { name, file }, contents) in outputs {
+        match file {
+            Some(file) => files.push((name, file, contents)),
+            // A pipe may block for ever, so interrupts are not yet deferred.
+            None => {
+                let bytes = File::create(name).and_then(|mut to| io::copy(contents, &mut to));
+                written.push((name, bytes.map_err(Error::on_file("write", name))?));
+            }
         }
     }
-    for (temporary, file) in staged {
-        temporary.persist(file).map_err(Error::on_file("write", file))?;
+    {
+        let deferred = Deferred::begin();
+        let mut staged = Vec::new();
+        for (name, file, contents) in files {
+            let bytes = temporary_beside(file, &deferred).and_then(|mut temporary| {
+                let bytes = io::copy(contents, temporary.as_file_mut())?;
+                temporary.as_file().sync_all()?;
+                staged.push((temporary, file));
+                Ok(bytes)
+            });
+            written.push((name, bytes.map_err(Error::on_file("write", name))?));
+        }
+        if deferred.is_interrupted() {
+            return Err(Error::new("interrupted"));
+        }
+        for (temporary, file) in staged {
+            temporary.persist(file).map_err(Error::on_file("write", file))?;
+        }
     }
-    for (Destination { name, .. }, contents) in outputs {
-        shell
-            .status("Wrote", format!("{} ({})", name.display(), HumanBytes(contents.len() as u64)));
+    for (name, bytes) in written {
+        shell.status("Wrote", format!("{} ({})", name.display(), HumanBytes(bytes)));
     }
     Ok(())
+}
+
+/// A file that vanishes unless it is persisted, which must happen while interrupts are deferred.
+fn temporary_beside(file: &Path, _: &Deferred) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".cargo-zk-").permissions(Permissions::from_mode(0o666));
+    // The full message would name the temporary file.
+    builder.tempfile_in(file.parent().unwrap_or(file)).map_err(|cause| cause.kind().into())
 }
 
 /// The regular file that `name` leads to or would create.

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
+use indicatif::HumanBytes;
 use zk_prover::ProveError;
 use zk_vm::ExecutionError;
 
@@ -58,6 +59,15 @@ impl From<ProveError> for Error {
     fn from(error: ProveError) -> Self {
         match error {
             ProveError::Execution(error) => error.into(),
+            ProveError::TooLittleMemory { budget, least } => Self::new(format!(
+                "{} of memory is too little for any shard\n\
+                 the least that works is --max-memory {}MiB",
+                HumanBytes(budget),
+                least.div_ceil(1 << 20)
+            )),
+            ProveError::TooManyShards { limit } => Self::new(format!(
+                "the run needs more than {limit} shards; raise --shard-cycles or --max-memory"
+            )),
             _ => Self::new(error),
         }
     }

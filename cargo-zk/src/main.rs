@@ -1,6 +1,5 @@
 //! `cargo zk`: builds, runs, proves and verifies Rust programs.
 
-#[cfg(feature = "jemalloc")]
 mod allocator;
 mod cli;
 mod commands;
@@ -10,7 +9,10 @@ mod escape;
 mod files;
 mod guest;
 mod guest_log;
+mod interrupts;
 mod options;
+mod progress;
+mod proof_stream;
 mod report;
 mod shell;
 mod simd;

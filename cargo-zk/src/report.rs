@@ -46,7 +46,8 @@ pub struct Outcome {
 pub struct Proving {
     pub prove_seconds: f64,
     #[serde(serialize_with = "as_seconds_in_order")]
-    pub phases: Vec<(String, Duration)>,
+    pub phases: Vec<(&'static str, Duration)>,
+    pub carry_seconds: f64,
     pub threads: usize,
     pub simd: &'static str,
     pub backend: &'static str,
@@ -56,18 +57,17 @@ pub struct Proving {
 #[derive(Serialize)]
 pub struct ProofFacts {
     proof: String,
-    proof_bytes: usize,
+    proof_bytes: u64,
     shards: u32,
     verify_seconds: f64,
 }
 
 impl ProofFacts {
-    pub fn new(path: &Path, proof: &[u8], verifying: Duration) -> Self {
+    pub fn new(path: &Path, proof_bytes: u64, shards: u32, verifying: Duration) -> Self {
         Self {
             proof: path.display().to_string(),
-            proof_bytes: proof.len(),
-            // The format holds one shard.
-            shards: 1,
+            proof_bytes,
+            shards,
             verify_seconds: verifying.as_secs_f64(),
         }
     }
@@ -134,7 +134,7 @@ fn as_hex<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error>
 }
 
 fn as_seconds_in_order<S: Serializer>(
-    phases: &[(String, Duration)],
+    phases: &[(&str, Duration)],
     serializer: S,
 ) -> Result<S::Ok, S::Error> {
     serializer.collect_map(phases.iter().map(|(name, time)| (name, time.as_secs_f64())))

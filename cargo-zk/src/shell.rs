@@ -92,7 +92,7 @@ impl Shell {
         if self.quiet || !console::user_attended_stderr() {
             return ProgressBar::hidden();
         }
-        let template = "{prefix:>12.cyan.bold} [{bar:27}] {percent:>3}% {elapsed} {wide_msg}";
+        let template = "{prefix:>12.cyan.bold} [{bar:18}] {percent:>3}% {wide_msg}";
         let look = ProgressStyle::with_template(template).expect("a valid template");
         let bar = ProgressBar::new(steps).with_style(look.progress_chars("=> ")).with_prefix(verb);
         bar.enable_steady_tick(Duration::from_millis(250));

@@ -48,7 +48,7 @@ pub fn run(shell: &Shell) -> Result {
         "ok": healthy,
         "checks": checks,
         "simd": zk_prover::simd(),
-        "threads": zk_prover::threads(),
+        "threads": zk_prover::Prover::new(zk_prover::Settings::default())?.threads(),
     });
     shell.report(&report, || checks.iter().map(Check::text).collect())?;
     if !healthy {

@@ -2,6 +2,7 @@
 
 mod elf;
 
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -27,10 +28,10 @@ pub struct Info {
 
 /// What is said of every kind of file, followed by `details`.
 #[derive(Serialize)]
-struct Description<T> {
+struct Description<'a, T> {
     kind: &'static str,
-    bytes: usize,
-    sha256: String,
+    bytes: u64,
+    sha256: &'a str,
     program_id: String,
     #[serde(flatten)]
     details: T,
@@ -39,7 +40,8 @@ struct Description<T> {
 #[derive(Serialize)]
 struct ProofDetails {
     format_version: u64,
-    proof_bytes: usize,
+    proof_bytes: u64,
+    shards: u32,
     verified: bool,
     #[serde(flatten)]
     claimed: Outcome,
@@ -48,7 +50,12 @@ struct ProofDetails {
 impl Info {
     pub fn run(self, shell: &Shell) -> Result {
         let path = self.file.map_or_else(|| self.cargo.build_one(shell), Ok)?;
-        let file = File { path: &path, bytes: &files::read_artifact(&path)? };
+        let (bytes, rest) = files::open_artifact(&path)?;
+        // Any other file was read whole, or is about to be refused.
+        let unread = if FileKind::of(&bytes) == Some(FileKind::Proof) { u64::MAX } else { 0 };
+        let (size, sha256) = measure(bytes.as_slice().chain(rest.take(unread)))
+            .map_err(Error::on_file("read", &path))?;
+        let file = File { path: &path, bytes: &bytes, size, sha256 };
         match FileKind::of(file.bytes) {
             Some(FileKind::Key) => describe_key(&file, shell),
             Some(FileKind::Proof) => describe_proof(&file, shell),
@@ -57,9 +64,24 @@ impl Info {
     }
 }
 
+/// The size and the SHA-256 of `contents`.
+fn measure(contents: impl Read) -> io::Result<(u64, String)> {
+    let (mut contents, mut size, mut hash) = (BufReader::new(contents), 0, Sha256::new());
+    while let piece @ [_, ..] = contents.fill_buf()? {
+        let length = piece.len();
+        hash.update(piece);
+        size += length as u64;
+        contents.consume(length);
+    }
+    Ok((size, hex::encode(hash.finalize())))
+}
+
 struct File<'a> {
     path: &'a Path,
+    /// All of an ELF or a key, or the start of a proof.
     bytes: &'a [u8],
+    size: u64,
+    sha256: String,
 }
 
 impl File<'_> {
@@ -72,14 +94,13 @@ impl File<'_> {
         text: String,
         shell: &Shell,
     ) -> Result {
-        let sha256 = hex::encode(Sha256::digest(self.bytes));
         let description =
-            Description { kind, bytes: self.bytes.len(), sha256, program_id, details };
+            Description { kind, bytes: self.size, sha256: &self.sha256, program_id, details };
         shell.report(&description, || {
             field("file", self.path.display())
                 + &field("kind", kind)
                 + &field("size", format!("{} bytes", description.bytes))
-                + &field("SHA-256", &description.sha256)
+                + &field("SHA-256", description.sha256)
                 + &field("program id", &description.program_id)
                 + &text
         })
@@ -105,12 +126,14 @@ fn describe_proof(file: &File, shell: &Shell) -> Result {
     let program_id = statement.program_id.to_string();
     let details = ProofDetails {
         format_version: FORMAT_VERSION.into(),
-        proof_bytes: file.bytes.len(),
+        proof_bytes: file.size,
+        shards: statement.shards,
         verified: false,
         claimed: statement.into(),
     };
     let text = field("format", FORMAT_VERSION)
         + &details.claimed.text()
+        + &field("shards", details.shards)
         + &field("verified", "no, these are its claims; `cargo zk verify` checks them");
     file.print("proof", program_id, details, text, shell)
 }

@@ -25,7 +25,7 @@ impl<S: Source> Keygen<S> {
         let elf = self.source.elf(shell)?;
         destination.must_not_be(&elf, "ELF")?;
         let guest = Guest::load(&elf)?;
-        write_all(&[(&destination, guest.key.as_bytes())], shell)?;
+        write_all(vec![(&destination, &mut guest.key.as_bytes())], shell)?;
         let report = Report {
             security_bits: Some(guest.key.security_bits()),
             vk: Some(self.out_vk.display().to_string()),

@@ -1,21 +1,22 @@
 //! `cargo zk prove` and `raw-prove`.
 
+use std::fs::File;
+use std::io::{Read, Seek};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_prover::Trace;
-use zk_verifier::Key;
+use zk_prover::{Plan, Prover, Settings, Timings};
+use zk_verifier::{Key, Statement, verify_stream};
 
 use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
 use crate::guest::{Guest, Source};
-use crate::options::RunOptions;
-use crate::report::{Outcome, ProofFacts, Proving, Report};
+use crate::options::{RunOptions, ShardOptions};
+use crate::progress::{RunBar, extent};
+use crate::report::{ProofFacts, Proving, Report};
 use crate::shell::Shell;
-use crate::simd;
-
-const PROGRESS_STEPS: u64 = 1000;
+use crate::{proof_stream, simd};
 
 #[derive(Args)]
 pub struct Prove<S: Source> {
@@ -28,6 +29,8 @@ pub struct Prove<S: Source> {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
+    shards: ShardOptions,
+    #[command(flatten)]
     source: S,
 }
 
@@ -38,6 +41,7 @@ impl<S: Source> Prove<S> {
         if let Some(key_file) = &key_file {
             key_file.must_not_be(&self.out_proof, "proof")?;
         }
+        let settings = Settings::from_env()?;
         let job = self.run.read(shell)?;
         let elf = self.source.elf(shell)?;
         for destination in key_file.iter().chain([&proof_file]) {
@@ -46,18 +50,23 @@ impl<S: Source> Prove<S> {
         }
 
         let guest = Guest::load(&elf)?;
-        let (trace, outcome, tracing) = job.trace(&guest, shell)?;
-        let (proof, proving) = prove(&guest.key, trace, tracing, shell);
-        let verifying = verify(&guest.key, &proof, &outcome, shell)?;
+        let mut draft = proof_file.draft()?;
+        let (plan, outcome, planning) = job.plan(&guest, &self.shards, shell)?;
+        let proving = prove(&plan, planning, settings, &mut draft, shell)?;
+        let (bytes, verifying) = verify(&guest.key, &mut draft, plan.statement(), shell)?;
 
-        let mut outputs = vec![(&proof_file, proof.as_slice())];
-        outputs.extend(key_file.iter().map(|file| (file, guest.key.as_bytes())));
-        write_all(&outputs, shell)?;
+        let mut key = guest.key.as_bytes();
+        let mut outputs: Vec<(_, &mut dyn Read)> = vec![(&proof_file, &mut draft)];
+        if let Some(key_file) = &key_file {
+            outputs.push((key_file, &mut key));
+        }
+        write_all(outputs, shell)?;
+        let shards = plan.statement().shards;
         let report = Report {
             outcome: Some(outcome),
-            execute_seconds: Some(tracing.as_secs_f64()),
+            execute_seconds: Some(planning.as_secs_f64()),
             proving: Some(proving),
-            proof: Some(ProofFacts::new(&self.out_proof, &proof, verifying)),
+            proof: Some(ProofFacts::new(&self.out_proof, bytes, shards, verifying)),
             security_bits: Some(guest.key.security_bits()),
             vk: self.out_vk.as_ref().map(|path| path.display().to_string()),
             ..guest.report()
@@ -66,50 +75,64 @@ impl<S: Source> Prove<S> {
     }
 }
 
-/// Proves `trace`, which took `tracing` to make.
-fn prove(key: &Key, trace: Trace, tracing: Duration, shell: &Shell) -> (Vec<u8>, Proving) {
+/// Proves `plan`, which took `planning` to make, into `draft`.
+fn prove(
+    plan: &Plan,
+    planning: Duration,
+    settings: Settings,
+    draft: &mut File,
+    shell: &Shell,
+) -> Result<Proving> {
     if let Some(unused) = simd::unused() {
         shell.warn(format!("{}\nto mend this, run: {}", simd::complaint(unused), simd::remedy()));
     }
-    let cycles = trace.execution().cycles;
-    let (threads, simd) = (zk_prover::threads(), zk_prover::simd());
-    shell.status("Proving", format!("{cycles} cycles (threads: {threads}, simd: {simd})"));
-
-    let bar = shell.progress("Proving", PROGRESS_STEPS);
     let start = Instant::now();
-    let proved = zk_prover::prove(key, &trace, &|progress| {
-        bar.set_message(progress.phase.to_string());
-        bar.set_position((progress.fraction * PROGRESS_STEPS as f64) as u64);
-    });
-    let time = tracing + start.elapsed();
-    bar.finish_and_clear();
+    let (run, prover) = (plan.statement(), Prover::new(settings)?);
+    let (threads, simd) = (prover.threads(), zk_prover::simd());
+    shell.status("Proving", format!("{} (threads: {threads}, simd: {simd})", extent(run)));
 
-    let mut phases = vec![("trace".to_owned(), tracing)];
-    phases.extend(proved.phases.iter().map(|(phase, time)| (phase.to_string(), *time)));
-    let prove_seconds = time.as_secs_f64();
-    let rate = cycles as f64 / prove_seconds;
+    let bar = RunBar::new("Proving", run, shell);
+    let Timings { trace, commit, chips, open, carry } =
+        prover.prove(plan, draft, &|progress| bar.update(progress))?;
+    let time = planning + start.elapsed();
+    drop(bar);
+
+    let phases = vec![
+        ("plan", planning),
+        ("trace", trace),
+        ("commit", commit),
+        ("chips", chips),
+        ("open", open),
+    ];
+    let (prove_seconds, carry_seconds) = (time.as_secs_f64(), carry.as_secs_f64());
+    let rate = run.cycles as f64 / prove_seconds;
     shell.status("Proved", format!("in {time:.2?} ({rate:.0} cycles a second)"));
-    for (phase, time) in phases.iter().filter(|_| shell.verbose > 0) {
-        shell.status("Phase", format!("{phase} took {time:.2?}"));
+    if shell.verbose > 0 {
+        for (phase, time) in &phases {
+            shell.status("Phase", format!("{phase} took {time:.2?}"));
+        }
+        shell.status("Carrying", format!("memory between shards took {carry:.2?} of those"));
     }
-    (proved.bytes, Proving { prove_seconds, phases, threads, simd, backend: "cpu" })
+    Ok(Proving { prove_seconds, phases, carry_seconds, threads, simd, backend: "cpu" })
 }
 
-/// Checks that `proof` holds and states `outcome`, and returns how long that took.
-fn verify(key: &Key, proof: &[u8], outcome: &Outcome, shell: &Shell) -> Result<Duration> {
+/// Checks that the proof in `draft` holds and states `run`, and leaves the file at its start.
+/// Returns the proof's size and how long that took.
+fn verify(key: &Key, draft: &mut File, run: &Statement, shell: &Shell) -> Result<(u64, Duration)> {
     let bug = |fault: String| {
         Error::new(format!(
             "the new proof {fault}\nthis is a bug in cargo-zk; \
-             `cargo zk verify-constraints` on the same guest and input may locate it"
+             `cargo zk verify-constraints` on the same guest, input and shard options may locate it"
         ))
     };
-    let start = Instant::now();
-    let statement = zk_verifier::verify(key, proof)
-        .map_err(|cause| bug(format!("does not verify: {cause}")))?;
-    let time = start.elapsed();
-    if Outcome::from(statement) != *outcome {
+    let unreadable = |cause| Error::new(format!("could not read the new proof back: {cause}"));
+    draft.rewind().map_err(unreadable)?;
+    let checked =
+        proof_stream::check(&*draft, |read| verify_stream(key, read)).map_err(unreadable)?;
+    draft.rewind().map_err(unreadable)?;
+    if checked.verdict.map_err(|cause| bug(format!("does not verify: {cause}")))? != *run {
         return Err(bug("states another result than the run had".to_owned()));
     }
-    super::verify::announce(key, time, shell);
-    Ok(time)
+    super::verify::announce(key, checked.time, shell);
+    Ok((checked.bytes, checked.time))
 }

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
+use zk_prover::{Progress, check_constraints};
 
 use crate::error::{Error, Result};
 use crate::guest::Guest;
-use crate::options::{CargoOptions, RunOptions};
+use crate::options::{CargoOptions, RunOptions, ShardOptions};
+use crate::progress::{RunBar, extent};
 use crate::report::Report;
 use crate::shell::Shell;
 
@@ -22,6 +24,8 @@ pub struct VerifyConstraints {
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
+    shards: ShardOptions,
+    #[command(flatten)]
     cargo: CargoOptions,
 }
 
@@ -29,6 +33,7 @@ pub struct VerifyConstraints {
 struct Findings<'a> {
     #[serde(flatten)]
     run: Report,
+    shards: u32,
     violations: &'a [String],
 }
 
@@ -36,16 +41,25 @@ impl VerifyConstraints {
     pub fn run(self, shell: &Shell) -> Result {
         let job = self.run.read(shell)?;
         let guest = Guest::load(&self.elf.map_or_else(|| self.cargo.build_one(shell), Ok)?)?;
-        let (trace, outcome, _) = job.trace(&guest, shell)?;
-        let cycles = outcome.cycles;
-        shell.status("Checking", format!("{cycles} cycles"));
-        let violations = zk_prover::check_constraints(&guest.key, &trace);
-        let violations: Vec<_> = violations.iter().map(ToString::to_string).collect();
+        let (plan, outcome, _) = job.plan(&guest, &self.shards, shell)?;
+        let (extent, shards) = (extent(plan.statement()), plan.statement().shards);
+        shell.status("Checking", &extent);
+        let bar = RunBar::new("Checking", plan.statement(), shell);
+        let mut violations = Vec::new();
+        for (shard, checkpoint) in (0..).zip(plan.checkpoints()) {
+            bar.update(Progress { shard, cycles: checkpoint.cycle });
+            let found =
+                check_constraints(&guest.key, &checkpoint.trace(&guest.program, &guest.key)?);
+            violations.extend(found.iter().map(|violation| format!("shard {shard}, {violation}")));
+        }
+        drop(bar);
 
         let run = Report { outcome: Some(outcome), ..guest.report() };
-        shell.report(&Findings { run, violations: &violations }, || match violations.len() {
-            0 => format!("every constraint and bus holds over {cycles} cycles\n"),
-            _ => String::new(),
+        shell.report(&Findings { run, shards, violations: &violations }, || {
+            match violations.len() {
+                0 => format!("every constraint and bus holds over {extent}\n"),
+                _ => String::new(),
+            }
         })?;
         if violations.is_empty() {
             return Ok(());

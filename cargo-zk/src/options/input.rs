@@ -53,7 +53,7 @@ pub fn warn_of_unread(input: &[u8], execution: &Execution, shell: &Shell) {
     }
 }
 
-fn parse_cycles(text: &str) -> Result<u64, String> {
+pub fn parse_cycles(text: &str) -> Result<u64, String> {
     let cycles = text.replace('_', "").parse().ok().filter(|&cycles| cycles > 0);
     cycles.ok_or_else(|| format!("expected a number from 1 to {}", u64::MAX))
 }

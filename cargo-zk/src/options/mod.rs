@@ -4,8 +4,10 @@ mod cargo;
 mod expected;
 mod input;
 mod run;
+mod shards;
 mod words;
 
 pub use cargo::CargoOptions;
 pub use expected::ExpectedOptions;
 pub use run::RunOptions;
+pub use shards::ShardOptions;

@@ -4,11 +4,12 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_prover::Trace;
+use zk_prover::{Limits, Plan};
 use zk_vm::Execution;
 
 use super::expected::{Expected, ExpectedOptions};
 use super::input::{InputOptions, warn_of_unread};
+use super::shards::ShardOptions;
 use super::words::is_stdin;
 use crate::error::{Error, Result};
 use crate::guest::Guest;
@@ -64,16 +65,23 @@ impl Job {
         Ok((self.judge(&execution, shell)?, time))
     }
 
-    /// Like [`Self::execute`], and records the run for the prover.
-    pub fn trace(&self, guest: &Guest, shell: &Shell) -> Result<(Trace, Outcome, Duration)> {
+    /// Like [`Self::execute`], and cuts the run into shards.
+    pub fn plan<'a>(
+        &'a self,
+        guest: &'a Guest,
+        shards: &ShardOptions,
+        shell: &Shell,
+    ) -> Result<(Plan<'a>, Outcome, Duration)> {
         shell.status("Running", guest.name());
+        let ShardOptions { max_memory, shard_cycles } = *shards;
+        let limits = Limits { max_cycles: self.max_cycles, max_memory, shard_cycles };
         let start = Instant::now();
-        let trace = with_guest_log(shell, |log| {
-            zk_prover::trace(&guest.program, &guest.key, &self.input, self.max_cycles, log)
+        let plan = with_guest_log(shell, |log| {
+            zk_prover::plan(&guest.program, &guest.key, &self.input, limits, log)
         })?;
         let time = start.elapsed();
-        let outcome = self.judge(trace.execution(), shell)?;
-        Ok((trace, outcome, time))
+        let outcome = self.judge(plan.execution(), shell)?;
+        Ok((plan, outcome, time))
     }
 
     fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {

@@ -6,11 +6,11 @@ use std::fs::File;
 
 use zk_testkit::Asm;
 use zk_testkit::reg::*;
-use zk_verifier::{MAX_KEY_BYTES, MAX_PROOF_BYTES};
+use zk_verifier::MAX_KEY_BYTES;
 
 use crate::elfs;
 use crate::proving::proved;
-use crate::scratch::Scratch;
+use crate::scratch::{Ran, Scratch};
 
 const EXECUTING: [&str; 3] =
     ["raw-run guest", "raw-prove guest --out-vk vk.bin", "verify-constraints --elf guest"];
@@ -58,7 +58,6 @@ fn a_guest_that_never_ends() {
     for command in EXECUTING {
         scratch.refuses(&format!("{command} --max-cycles 1_000"), &["limit of 1000 cycles"]);
     }
-    scratch.refuses("raw-prove guest", &["cycles"]);
 }
 
 #[test]
@@ -96,17 +95,39 @@ fn damaged_keys_and_proofs() {
 
 #[test]
 fn missing_and_oversized_keys_and_proofs() {
-    for (name, limit, command) in
-        [("vk.bin", MAX_KEY_BYTES, "keygen"), ("proof.bin", MAX_PROOF_BYTES, "prove")]
+    let too_large = format!("limit of {MAX_KEY_BYTES} bytes");
+    for (name, phrase, command) in
+        [("vk.bin", &*too_large, "keygen"), ("proof.bin", "damaged", "prove")]
     {
         let scratch = proved();
         let file = File::options().write(true).open(scratch.path(name)).unwrap();
-        file.set_len(limit as u64 + 1).unwrap();
-        scratch.refuses("verify", &[name, &format!("limit of {limit} bytes")]);
+        file.set_len(MAX_KEY_BYTES as u64 + 1).unwrap();
+        scratch.refuses("verify", &[name, phrase]);
         std::fs::remove_file(scratch.path(name)).unwrap();
         scratch.refuses("verify", &[name, &format!("cargo zk {command}")]);
     }
     proved().refuses("verify --proof /dev/zero", &["not a cargo-zk proof"]);
+}
+
+#[test]
+fn a_proof_that_cannot_be_read_is_not_called_truncated() {
+    for command in ["verify --proof .", "verify --proof . --shard 0"] {
+        proved().refuses(command, &["could not read .", "directory"]);
+    }
+}
+
+#[test]
+fn variables_with_bad_values() {
+    let scratch = Scratch::with_guest(elfs::adder());
+    for (name, value, expected) in [
+        ("ZK_SCHEDULER_WORKERS_NUM", "0", "above zero"),
+        ("ZK_CONCURRENT_CHIP_PROVING", "yes", "0 or 1"),
+        ("CENO_GPU_MEM_TRACKING", "2", "0 or 1"),
+    ] {
+        Ran::of(scratch.command("raw-prove guest --hints=1,2").env(name, value))
+            .fails(1, &[name, value, expected]);
+    }
+    assert_eq!(scratch.files(), ["guest"]);
 }
 
 #[test]

@@ -39,3 +39,18 @@ pub fn endless() -> Vec<u8> {
     let top = asm.here();
     asm.jal(ZERO, top).elf()
 }
+
+/// In each of `passes`, adds one to a word in each of `blocks` blocks of memory, which takes five
+/// cycles a block. Then commits the last word, which is `passes`.
+pub fn sweeper(blocks: u32, passes: u32) -> Vec<u8> {
+    const BLOCK_BYTES: u32 = 32;
+    let mut asm = Asm::new();
+    let start = asm.bss(blocks * BLOCK_BYTES);
+    asm.li(A1, passes).li(T1, start + blocks * BLOCK_BYTES);
+    let pass = asm.here();
+    let block = asm.li(T0, start).here();
+    asm.lw(A0, 0, T0).addi(A0, A0, 1).sw(A0, 0, T0);
+    asm.addi(T0, T0, BLOCK_BYTES as i32).bne(T0, T1, block);
+    asm.addi(A1, A1, -1).bne(A1, ZERO, pass);
+    asm.syscall(COMMIT_WORD).li(A0, 0).halt().elf()
+}

@@ -4,11 +4,13 @@ mod bad_input;
 mod describing;
 mod elfs;
 mod examples;
+mod interrupting;
 mod projects;
 mod proving;
 mod running;
 mod scratch;
 mod setup_script;
+mod shards;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod usage;

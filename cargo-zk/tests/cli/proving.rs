@@ -35,10 +35,12 @@ fn prove_reports_what_it_wrote() {
     for key in ["setup_seconds", "execute_seconds", "verify_seconds"] {
         assert!(json[key].as_f64().unwrap() > 0.0, "{key}");
     }
-    assert_mentions(&ran.stdout, &[r#""phases":{"trace":"#]);
+    assert_mentions(&ran.stdout, &[r#""phases":{"plan":"#]);
     let phases = json["phases"].as_object().unwrap();
     let total: f64 = phases.values().map(|seconds| seconds.as_f64().unwrap()).sum();
-    assert!(phases.len() > 1 && total <= json["prove_seconds"].as_f64().unwrap() + 1e-6);
+    assert!(phases.keys().eq(["chips", "commit", "open", "plan", "trace"]));
+    // In one shard, no phases overlap.
+    assert!(total <= json["prove_seconds"].as_f64().unwrap() + 1e-6);
 }
 
 #[test]

@@ -28,7 +28,10 @@ fn guest_text_stays_text() {
 #[test]
 fn proving_shows_a_bar_only_there() {
     let scratch = Scratch::with_guest(elfs::adder());
-    assert_mentions(&on_terminal(&scratch, "raw-prove guest", ""), &["Proving [", "%"]);
+    assert_mentions(
+        &on_terminal(&scratch, "raw-prove guest", ""),
+        &["Proving [", "%", "shard 1/1"],
+    );
     assert!(!scratch.zk("raw-prove guest").succeeds().stderr.contains("Proving ["));
 }
 

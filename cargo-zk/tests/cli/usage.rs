@@ -41,6 +41,12 @@ fn wrong_usage_exits_with_2() {
         ("info guest --example fibonacci", "cannot be used with"),
         ("verify-constraints --elf guest --bin x", "cannot be used with"),
         ("verify --program-id 12", "64 hex digits"),
+        ("raw-prove guest --max-memory lots", "such as 1GiB"),
+        ("raw-prove guest --max-memory 1G", "`G` is not a unit"),
+        ("raw-prove guest --shard-cycles 0", "from 1 to"),
+        ("verify --shard 0 --public-io=1", "cannot be used with"),
+        ("verify --shard 0 --public-io-file x", "cannot be used with"),
+        ("verify --shard 0 --exit-code 0", "cannot be used with"),
         ("new", "cargo zk new PATH"),
         ("new x --template other", "guest"),
     ] {
