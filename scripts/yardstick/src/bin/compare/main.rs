@@ -3,12 +3,14 @@
 //! `scripts/bench` builds everything and calls it as `compare CARGO_ZK EXAMPLES_FOLDER RUNS`.
 
 mod measurement;
+mod shards;
 
 use std::env;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use measurement::Measurement;
+use shards::Sharded;
 
 /// Each example with its input and its known output.
 const GUESTS: [(&str, u32, u32); 3] =
@@ -18,6 +20,9 @@ const GUESTS: [(&str, u32, u32); 3] =
 /// cargo-zk's settings, which take the least time. It is credited with the best of each.
 const ALLOCATOR_SETTINGS: [&str; 2] =
     ["", "narenas:1,dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always"];
+
+/// Enough that none of `GUESTS` is cut into shards, whatever is available.
+const AMPLE_MEMORY: &str = "--max-memory=1TiB";
 
 const KIB: f64 = 1024.0;
 
@@ -49,27 +54,43 @@ fn compare(plugin: &str, examples: &Path, runs: usize) -> Result<(), Box<dyn std
             baseline.push(Measurement::of("yardstick".into(), &mut command)?);
         }
         for ((guest, input, output), measurements) in GUESTS.iter().zip(&mut ours) {
-            let mut command = Command::new(plugin);
-            command.args(["raw-prove", "--json", "--quiet", "--out-proof=/dev/null"]);
-            command.args([format!("--hints={input}"), format!("--public-io={output}")]);
-            command.arg(examples.join(guest));
-            measurements.push(Measurement::of(format!("{guest} {input}"), &mut command)?);
+            let mut command = prover(plugin, &examples.join(guest));
+            command.args([
+                AMPLE_MEMORY,
+                &format!("--hints={input}"),
+                &format!("--public-io={output}"),
+            ]);
+            let it = Measurement::of(format!("{guest} {input}"), &mut command)?;
+            if it.shards != 1 {
+                return Err(format!("{} took {} shards, and not one", it.name, it.shards).into());
+            }
+            measurements.push(it);
         }
     }
     let yardstick = Measurement::best(baseline);
     let ours = ours.map(Measurement::best);
-    print_figures(&yardstick, &ours);
+    let sharded = Sharded::measure(plugin, examples)?;
+    print_figures(&yardstick, &ours.iter().chain(sharded.all()).collect::<Vec<_>>());
     print_targets(&yardstick, &ours);
+    sharded.print_targets();
     Ok(())
 }
 
-fn print_figures(yardstick: &Measurement, ours: &[Measurement; 3]) {
-    let all = || [yardstick].into_iter().chain(ours);
+/// The command that proves `elf`, and reports on it.
+fn prover(plugin: &str, elf: &Path) -> Command {
+    let mut command = Command::new(plugin);
+    command.args(["raw-prove", "--json", "--quiet", "--out-proof=/dev/null"]).arg(elf);
+    command
+}
+
+fn print_figures(yardstick: &Measurement, ours: &[&Measurement]) {
+    let all = || [&yardstick].into_iter().chain(ours);
     println!("{}\n", ours[0].machine);
     println!(
-        "{:16}{:>12}{:>9}{:>9}{:>11}{:>7}{:>10}{:>11}{:>11}",
+        "{:22}{:>12}{:>8}{:>9}{:>9}{:>11}{:>7}{:>10}{:>11}{:>11}",
         "",
         "rows/cycles",
+        "shards",
         "seconds",
         "CPU s",
         "per second",
@@ -80,9 +101,10 @@ fn print_figures(yardstick: &Measurement, ours: &[Measurement; 3]) {
     );
     for it in all() {
         println!(
-            "{:16}{:12}{:9.3}{:9.2}{:11.0}{:7.2}{:10.0}{:11.0}{:11.1}",
+            "{:22}{:12}{:8}{:9.3}{:9.2}{:11.0}{:7.2}{:10.0}{:11.0}{:11.1}",
             it.name,
             it.steps,
+            it.shards,
             it.seconds,
             it.cpu_seconds,
             it.rate(),
@@ -97,19 +119,12 @@ fn print_figures(yardstick: &Measurement, ours: &[Measurement; 3]) {
         let phases = it.phases.iter().map(|(name, seconds)| {
             format!("{name} {seconds:.2} s ({:.0}%)", 100.0 * seconds / it.seconds)
         });
-        println!("{:16}{}", it.name, phases.collect::<Vec<_>>().join(", "));
+        println!("{:22}{}", it.name, phases.collect::<Vec<_>>().join(", "));
     }
 }
 
 fn print_targets(yardstick: &Measurement, ours: &[Measurement; 3]) {
     let [long @ .., short] = ours;
-    let target = |met: bool, it: &Measurement, figures: String| {
-        println!("{:8}{:16}{figures}", if met { "met" } else { "MISSED" }, it.name);
-    };
-    let at_most = |it, figure: f64, limit: f64, unit: &str| {
-        target(figure <= limit, it, format!("{figure:.1} {unit}, at most {limit:.1}"));
-    };
-
     println!("\nTarget: instructions a second, at least the yardstick's rows a second");
     for it in long {
         let (rate, least) = (it.rate(), yardstick.rate());
@@ -131,4 +146,12 @@ fn print_targets(yardstick: &Measurement, ours: &[Measurement; 3]) {
         at_most(it, it.proof_bytes / KIB, 600.0, "KiB");
         at_most(it, it.verify_seconds * 1e3, yardstick.verify_seconds * 1e4, "ms");
     }
+}
+
+fn target(met: bool, it: &Measurement, figures: String) {
+    println!("{:8}{:22}{figures}", if met { "met" } else { "MISSED" }, it.name);
+}
+
+fn at_most(it: &Measurement, figure: f64, limit: f64, unit: &str) {
+    target(figure <= limit, it, format!("{figure:.2} {unit}, at most {limit:.2}"));
 }

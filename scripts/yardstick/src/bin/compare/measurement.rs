@@ -11,11 +11,14 @@ pub struct Measurement {
     pub name: String,
     /// Rows of the yardstick, or instructions of a guest.
     pub steps: f64,
+    pub shards: u64,
     pub seconds: f64,
     pub setup_seconds: f64,
     /// Of the whole process, over all threads.
     pub cpu_seconds: f64,
     pub phases: Vec<(String, f64)>,
+    /// The part of the phases that carried memory between shards.
+    carry_seconds: f64,
     pub peak_memory_bytes: f64,
     pub proof_bytes: f64,
     pub verify_seconds: f64,
@@ -38,6 +41,8 @@ impl Measurement {
         let simd = report["simd"].as_str().unwrap_or_default();
         Ok(Self {
             steps: number("cycles").or(number("rows"))?,
+            shards: report["shards"].as_u64().unwrap_or(1),
+            carry_seconds: if report["shards"].is_null() { 0.0 } else { number("carry_seconds")? },
             seconds: number("prove_seconds")?,
             setup_seconds: number("setup_seconds")?,
             cpu_seconds: usage.cpu_seconds,
@@ -61,6 +66,12 @@ impl Measurement {
 
     pub fn rate(&self) -> f64 {
         self.steps / self.seconds
+    }
+
+    /// Carrying memory, as a fraction of the phases that work on shards.
+    pub fn carrying_share(&self) -> f64 {
+        let on_shards = self.phases.iter().filter(|(name, _)| name != "plan");
+        self.carry_seconds / on_shards.map(|(_, seconds)| seconds).sum::<f64>()
     }
 
     pub fn memory_per_step(&self) -> f64 {
