@@ -33,14 +33,19 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Its bytes, for another process of the same release.
+    /// Its bytes and their hash, for another process of the same release.
     pub fn to_bytes(&self) -> Vec<u8> {
-        postcard::to_allocvec(self).expect("numbers and lists of them can be encoded")
+        let mut bytes = postcard::to_allocvec(self).expect("numbers and lists can be encoded");
+        bytes.extend(*blake3::hash(&bytes).as_bytes());
+        bytes
     }
 
     /// Reads the result of [`Self::to_bytes`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, ProveError> {
-        postcard::from_bytes(bytes).map_err(|_| ProveError::BadCheckpoint)
+        let intact = bytes.split_last_chunk().filter(|(body, hash)| blake3::hash(body) == **hash);
+        intact
+            .and_then(|(body, _)| postcard::from_bytes(body).ok())
+            .ok_or(ProveError::BadCheckpoint)
     }
 
     /// Executes the shard of `program`, whose key is `key`, and fills its tables.
