@@ -4,3 +4,4 @@ mod chips;
 mod forge;
 mod honest;
 mod protocol;
+mod shards;
