@@ -57,7 +57,7 @@ impl fmt::Display for Violation {
     }
 }
 
-/// What is wrong with `trace`: nothing, if its proof would verify.
+/// The constraints and records of one shard that do not hold. Public columns are taken as they are.
 pub fn check_constraints(key: &Key, trace: &Trace) -> Vec<Violation> {
     let chips = key.contents().circuits.par_iter().zip(&trace.tables);
     let mut violations: Vec<_> = chips.flat_map_iter(|(c, table)| broken_rows(c, table)).collect();

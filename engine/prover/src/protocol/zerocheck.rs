@@ -35,7 +35,7 @@ pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
         Leaf::One => &[],
     });
     let exprs = leaves.chain(circuit.constraints.iter().map(|constraint| &constraint.expr));
-    exprs.flat_map(|expr| &expr.products).for_each(|product| drop(lefts.choose(product)));
+    exprs.flat_map(|expr| &expr.products).for_each(|product| _ = lefts.choose(product));
     rows.div_ceil(LANES) * (1 + 2 * lefts.0.len())
 }
 

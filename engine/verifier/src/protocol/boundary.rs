@@ -32,7 +32,7 @@ pub fn visit(
         None => record(Read, Bus::Halt, &[clock, low, high]),
     }
 
-    for (position, byte) in shard.output_range().zip(shard.output(statement).unwrap_or_default()) {
+    for (position, byte) in shard.output(statement).into_iter().flatten() {
         record(Read, Bus::Output, &[n(position), F::from_u8(*byte)]);
     }
 

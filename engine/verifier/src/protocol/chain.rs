@@ -19,7 +19,6 @@ pub struct Chain<'a> {
     /// The state that the next shard must start in; `None` after the halt.
     next: Option<State>,
     cycles: u64,
-    output_bytes: u32,
     /// Where initialisation has got to: in the image, in the input, and in each zero window by the
     /// window's first block.
     image: u32,
@@ -36,7 +35,6 @@ impl<'a> Chain<'a> {
             program,
             next: Some(State::initial(program)),
             cycles: 0,
-            output_bytes: 0,
             image: 0,
             input: 0,
             zero: program.zero_windows.iter().map(|window| (window.blocks.start, 0)).collect(),
@@ -48,7 +46,6 @@ impl<'a> Chain<'a> {
     pub fn push(&mut self, shard: &Shard) -> Result<(), Error> {
         Check::Chain.require(self.next.as_ref() == Some(&shard.start))?;
         self.cycles += u64::from(shard.cycles);
-        self.output_bytes = shard.output_range().end;
         let registers = shard.registers.map(|(value, _)| value);
         self.next = shard.next_pc.map(|pc| State { pc, cycle: self.cycles, registers });
 
@@ -71,7 +68,6 @@ impl<'a> Chain<'a> {
     pub fn finish(&self, statement: &Statement) -> Result<(), Error> {
         Check::End.require(self.next.is_none())?;
         Check::End.require(self.cycles == statement.cycles)?;
-        Check::End.require(self.output_bytes as usize == statement.output.len())?;
         Check::Carry.require(self.sum.is_none())
     }
 }

@@ -136,15 +136,18 @@ impl Shard {
         F::new(self.index) + F::ONE
     }
 
-    /// The positions in the output of the bytes that it commits.
-    pub fn output_range(&self) -> Range<u32> {
-        self.start.registers[OUTPUT_REGISTER]..self.registers[OUTPUT_REGISTER].0
-    }
-
-    /// Those bytes, if the statement has them.
-    pub(super) fn output<'a>(&self, statement: &'a Statement) -> Option<&'a [u8]> {
-        let Range { start, end } = self.output_range();
-        statement.output.get(start as usize..end as usize)
+    /// The position and the value of each byte that it commits, if the statement has them. The shard
+    /// that halts must commit all that are left.
+    pub(super) fn output<'a>(
+        &self,
+        statement: &'a Statement,
+    ) -> Option<impl Iterator<Item = (u32, &'a u8)> + use<'a>> {
+        let start = self.start.registers[OUTPUT_REGISTER];
+        let end = match self.next_pc {
+            Some(_) => self.registers[OUTPUT_REGISTER].0 as usize,
+            None => statement.output.len(),
+        };
+        Some((start..=u32::MAX).zip(statement.output.get(start as usize..end)?))
     }
 
     /// The chips in use: index in the key, circuit and rows.

@@ -5,7 +5,6 @@ use std::iter::once;
 use std::sync::LazyLock;
 
 use zk_chips::{ChipId, chips};
-use zk_circuit::machine::OUTPUT_REGISTER;
 use zk_prover::{Table, Trace, Violation, check_constraints, keygen};
 use zk_testkit::Asm;
 use zk_verifier::protocol::Check;
@@ -51,12 +50,11 @@ impl Forged {
         Self { key, trace, harmful }
     }
 
-    /// Changes the statement, and with it the cycles and the length of output that the shard claims.
+    /// Changes the statement, and with it the cycles that the shard claims.
     pub fn restate(&mut self, edit: impl FnOnce(&mut Statement)) {
         let Trace { statement, shard, .. } = &mut self.trace;
         edit(statement);
         shard.cycles = statement.cycles as u32;
-        shard.registers[OUTPUT_REGISTER].0 = statement.output.len() as u32;
     }
 
     /// What the checker blames, each as `chip: check`.

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use p3_field::PrimeCharacteristicRing;
-use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS, OUTPUT_REGISTER, REGISTERS};
+use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS, REGISTERS};
 use zk_circuit::{Bus, ChipBuilder, Expr, F, Height};
 use zk_prover::{Table, Trace};
 use zk_syscalls::memory_map::INPUT_START;
@@ -185,11 +185,8 @@ impl Case {
     }
 
     fn shard(&self) -> Shard {
-        let (statement, start) = (&self.trace.statement, State::initial(&self.key.program));
-        let mut shard =
-            Shard { start, cycles: statement.cycles as u32, ..self.trace.shard.clone() };
-        shard.registers[OUTPUT_REGISTER].0 = statement.output.len() as u32;
-        shard
+        let (start, cycles) = (State::initial(&self.key.program), self.trace.statement.cycles);
+        Shard { start, cycles: cycles as u32, ..self.trace.shard.clone() }
     }
 
     fn statement(&self) -> Statement {

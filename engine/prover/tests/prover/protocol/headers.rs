@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use zk_circuit::machine::OUTPUT_REGISTER;
 use zk_circuit::{Bus, Expr, Height};
 use zk_verifier::protocol::buses::Side;
 use zk_verifier::protocol::parameters::Limits;
@@ -50,19 +49,21 @@ fn each_limit_admits_just_what_it_says() {
     chip.offer("position", Bus::Range16, [position], 1.into());
     let mut case = Case::toy().with(chip, table(300, |row| [row]));
     case.trace.statement.output = vec![0; 300];
-    let (mut count, [_]) = super::case::chip();
-    count.read("before", Bus::Register, [0, OUTPUT_REGISTER as u32, 0, 0].map(Expr::from));
-    count.write("after", Bus::Register, [0, OUTPUT_REGISTER as u32, 300, 0].map(Expr::from));
-    let case = case.with(count, table(1, |_| [0]));
-    let exact =
-        Limits { cycles: 1, rows: 302, cells: 1024, records: 904, output_bytes: 300, shards: 1 };
+    let exact = Limits {
+        cycles: 1,
+        rows: 301,
+        cells: 256 + 512,
+        records: 902,
+        output_bytes: 300,
+        shards: 1,
+    };
     let verdict = |limits| case.changed(|case| case.key.parameters.limits = limits).verdict();
     assert_eq!(verdict(exact.clone()), Ok(()));
     for limits in [
         Limits { cycles: 0, ..exact },
-        Limits { rows: 301, ..exact },
-        Limits { cells: 1023, ..exact },
-        Limits { records: 903, ..exact },
+        Limits { rows: 300, ..exact },
+        Limits { cells: 767, ..exact },
+        Limits { records: 901, ..exact },
         Limits { output_bytes: 299, ..exact },
         Limits { shards: 0, ..exact },
     ] {

@@ -145,16 +145,19 @@ fn with_output(output: &[u8], positions: [u32; 4]) -> Vec<Trace> {
 
 #[test]
 fn output_is_not_moved_repeated_or_dropped_between_shards() {
-    assert_rejected(&with_output(&[1, 2, 1], [2, 3, 3, 0]), Check::Chain);
+    let moved_to_the_front = &with_output(&[1, 2, 1], [2, 3, 3, 0])[3];
+    PLAIN.assert_shard(moved_to_the_front, &["the verifier: boundary"], Err(Check::Records));
+    assert_rejected(&with_output(&[9, 1, 1, 2], [1, 2, 2, 2]), Check::Chain);
     assert_rejected(&with_output(&[1, 1, 1, 2], [0, 2, 2, 2]), Check::Chain);
     assert_rejected(&with_output(&[1, 2], [0, 0, 0, 0]), Check::Chain);
 }
 
 #[test]
 fn the_output_ends_with_the_last_shard() {
-    assert_rejected(&with_output(&[1, 1, 2, 2], [0, 1, 1, 1]), Check::End);
+    let too_long = &with_output(&[1, 1, 2, 2], [0, 1, 1, 1])[3];
+    PLAIN.assert_shard(too_long, &["the verifier: boundary"], Err(Check::Records));
     let cut_short = &with_output(&[1, 1], [0, 1, 1, 1])[3];
-    PLAIN.assert_shard(cut_short, &["commit_byte: output 0"], Err(Check::End));
+    PLAIN.assert_shard(cut_short, &["commit_byte: output 0"], Err(Check::Records));
 }
 
 #[test]
