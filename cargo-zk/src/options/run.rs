@@ -74,14 +74,13 @@ impl Job {
     ) -> Result<(Plan<'a>, Outcome, Duration)> {
         shell.status("Running", guest.name());
         let ShardOptions { max_memory, shard_cycles } = *shards;
-        let budget = max_memory.unwrap_or_else(zk_prover::available_memory);
-        crate::allocator::keep_resident_below(budget);
-        let limits = Limits { max_cycles: self.max_cycles, max_memory: Some(budget), shard_cycles };
+        let limits = Limits { max_cycles: self.max_cycles, max_memory, shard_cycles };
         let start = Instant::now();
         let plan = with_guest_log(shell, |log| {
             zk_prover::plan(&guest.program, &guest.key, &self.input, limits, log)
         })?;
         let time = start.elapsed();
+        crate::allocator::keep_resident_below(plan.peak_bytes());
         let outcome = self.judge(plan.execution(), shell)?;
         Ok((plan, outcome, time))
     }

@@ -24,7 +24,7 @@ pub use checkpoint::Checkpoint;
 pub use error::ProveError;
 pub use kernels::vector::simd;
 pub use keygen::keygen;
-pub use plan::{Checkpoints, Limits, Plan, available_memory, plan};
+pub use plan::{Checkpoints, Limits, Plan, plan};
 pub use progress::{Progress, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;

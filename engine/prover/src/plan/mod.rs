@@ -9,7 +9,7 @@ use zk_chips::{BlockMap, Origin};
 use zk_verifier::{Key, Statement};
 use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Machine, Program};
 
-pub use self::available::available_memory;
+use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
 use self::survey::{Bounds, Survey, Uses, survey};
@@ -52,6 +52,7 @@ pub struct Plan<'a> {
     uses: BlockMap<Uses>,
     /// The blocks that each shard initialises.
     initialised: Vec<Vec<u32>>,
+    peak_bytes: u64,
 }
 
 /// Runs `program`, whose key is `key`, on `input`, and plans its proof.
@@ -65,10 +66,10 @@ pub fn plan<'a>(
     let budget = limits.max_memory.unwrap_or_else(available_memory);
     let model = CostModel::new(program.code().len());
     let key_limits = &key.contents().parameters.limits;
+    // A key in memory is some times its file, and the program holds the same again.
+    let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + input.len() as u64;
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
-        // A key in memory is some times its file, and the program holds the same again.
-        let held =
-            PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + input.len() as u64 + guest_bytes;
+        let held = fixed_bytes + guest_bytes;
         let least = held + with_slack(model.cost(&Counts::ZERO, true).bytes + LEAST_ROW_BYTES);
         if budget < least {
             return Err(ProveError::TooLittleMemory {
@@ -97,12 +98,13 @@ pub fn plan<'a>(
         found = run(guest_bytes, &mut |_, _| {})?;
     }
 
-    let Survey { execution, shards, uses, .. } = found;
+    let Survey { execution, shards, uses, shard_bytes, .. } = found;
+    let peak_bytes = fixed_bytes + guest_bytes.max(USUAL_GUEST_BYTES) + with_slack(shard_bytes);
     let Execution { exit_code, cycles, ref output, .. } = execution;
     let mut statement = Statement::new(key.program_id(), exit_code, cycles, output.clone());
     statement.shards = shards.len() as u32;
     let initialised = assign_initialisation(program, &uses, shards.len());
-    Ok(Plan { program, key, input, execution, statement, shards, uses, initialised })
+    Ok(Plan { program, key, input, execution, statement, shards, uses, initialised, peak_bytes })
 }
 
 /// An allocator cannot reuse every byte that is freed.
@@ -149,6 +151,11 @@ impl<'a> Plan<'a> {
     /// What the proof will state.
     pub fn statement(&self) -> &Statement {
         &self.statement
+    }
+
+    /// The memory that proving it takes at most, if the allocator keeps little that is not in use.
+    pub fn peak_bytes(&self) -> u64 {
+        self.peak_bytes
     }
 
     /// The checkpoint of each shard, in order. Each is made when it is asked for.

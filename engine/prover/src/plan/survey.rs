@@ -33,6 +33,8 @@ pub struct Survey {
     /// The cycles of each shard.
     pub shards: Vec<u32>,
     pub uses: BlockMap<Uses>,
+    /// The bound on the memory of the largest shard.
+    pub shard_bytes: u64,
     /// The host memory that the guest's took.
     pub guest_bytes: u64,
 }
@@ -70,7 +72,7 @@ pub fn survey(
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Survey, ProveError> {
     let mut surveyor = Surveyor { tag: 1, counts: Counts::ZERO, uses: BlockMap::default() };
-    let (mut shards, mut whole) = (Vec::new(), Counts::ZERO);
+    let (mut shards, mut whole, mut shard_bytes) = (Vec::new(), Counts::ZERO, 0);
     let mut status = Status::Paused;
     while status == Status::Paused && machine.cycles() < bounds.max_cycles {
         if surveyor.tag > bounds.shards {
@@ -84,6 +86,7 @@ pub fn survey(
             }
             status = machine.run(room.clamp(1, end - machine.cycles()), log, &mut surveyor)?;
         }
+        shard_bytes = model.cost(&surveyor.counts, true).bytes.max(shard_bytes);
         shards.push(surveyor.counts.cycles() as u32);
         whole = whole + std::mem::replace(&mut surveyor.counts, Counts::ZERO);
         surveyor.tag += 1;
@@ -94,11 +97,13 @@ pub fn survey(
     // Each cut allowed for carrying memory across it. With no cut there is nothing to carry.
     let mut uses = surveyor.uses;
     whole.touched = whole.fresh;
-    if execution.cycles <= bounds.shard_cycles && model.cost(&whole, false).fits(bounds.cost) {
+    let uncut = model.cost(&whole, false);
+    if execution.cycles <= bounds.shard_cycles && uncut.fits(bounds.cost) {
+        shard_bytes = uncut.bytes;
         shards = vec![execution.cycles as u32];
         uses.values_mut()
             .filter(|uses| uses.first > 0)
             .for_each(|uses| *uses = Uses { first: 1, last: 1 });
     }
-    Ok(Survey { execution, shards, uses, guest_bytes })
+    Ok(Survey { execution, shards, uses, shard_bytes, guest_bytes })
 }
