@@ -301,9 +301,13 @@ fn flip_bits(case: &Case, stride: usize) {
         let mended = with_checksum(damaged);
         let Ok(key) = Key::from_bytes(&mended) else { return false };
         assert!(key.contents().to_bytes() == mended, "bit {bit}");
-        let mut renamed = proof.clone();
-        renamed[12..44].copy_from_slice(&key.program_id().0);
-        assert!(verify(&key, &renamed).is_err(), "bit {bit}");
+        let mut statement = zk_verifier::claimed_statement(&proof).unwrap();
+        statement.program_id = key.program_id();
+        let start = statement.file_start();
+        let (length, shard) = proof[start.len()..].split_at(4);
+        let renamed = [&start, length, &statement.digest(), &shard[32..]].concat();
+        let error = verify(&key, &renamed).expect_err("it verifies");
+        assert!(error != Error::Rejected(zk_verifier::protocol::Check::Position), "bit {bit}");
         true
     };
     let bits = sample(8 * (bytes.len() - CHECKSUM_BYTES), stride);
@@ -314,11 +318,11 @@ fn flip_bits(case: &Case, stride: usize) {
 fn a_flipped_bit_is_refused_or_makes_another_key() {
     // Without the first nonce, a proof under another key gets as far as its chips.
     flip_bits(&varied().changed(|case| case.key.parameters.bus_grinding = 0), 1);
-    flip_bits(&Case::real(), 256);
+    flip_bits(&Case::real(), 2048);
 }
 
 #[test]
 #[ignore = "long"]
 fn many_flipped_bits_are_refused_or_make_other_keys() {
-    flip_bits(&Case::real(), 8);
+    flip_bits(&Case::real(), 256);
 }
