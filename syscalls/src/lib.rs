@@ -9,6 +9,8 @@ extern crate std;
 mod log;
 pub mod memory_map;
 pub mod number;
+#[doc(hidden)]
+pub mod precompile;
 #[cfg(target_os = "zkvm")]
 pub mod raw;
 
