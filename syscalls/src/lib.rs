@@ -1,11 +1,20 @@
 //! The guest ABI of cargo-zk, defined once for guests, the executor and the prover.
 //!
 //! The `syscall_` functions also work on the host, so that a guest can be tested natively.
+//!
+//! They work in place on their first argument. Numbers are little-endian words; a point is x, then
+//! y; an element of Fp2 is its real part, then its imaginary one. An operand at or above its
+//! modulus counts as its remainder, and every result is below the modulus. Nothing checks that a
+//! point is on its curve. Where a result is undefined, a guest stops without a proof, and the host
+//! panics.
 #![no_std]
 
 #[cfg(any(unix, windows))]
 extern crate std;
 
+pub mod advice;
+mod arithmetic;
+mod hashes;
 mod log;
 pub mod memory_map;
 pub mod number;
@@ -14,4 +23,6 @@ pub mod precompile;
 #[cfg(target_os = "zkvm")]
 pub mod raw;
 
+pub use arithmetic::*;
+pub use hashes::*;
 pub use log::syscall_phantom_log_pc_cycle;

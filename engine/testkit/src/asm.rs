@@ -1,6 +1,7 @@
 //! An RV32IM assembler with one method to an instruction.
 
 use zk_syscalls::number;
+use zk_syscalls::precompile::Precompile;
 
 use crate::elf::{Elf, Permissions, Segment};
 use crate::reg::{A0, A1, A2, A7, Reg, ZERO};
@@ -194,6 +195,14 @@ impl Asm {
         self.li(A7, number).ecall()
     }
 
+    /// Calls a precompile with `arguments` in `a0` and the registers after it.
+    pub fn precompile(&mut self, precompile: Precompile, arguments: &[u32]) -> &mut Self {
+        for (register, &argument) in (A0..).zip(arguments) {
+            self.li(register, argument);
+        }
+        self.syscall(precompile.number())
+    }
+
     /// Logs `length` bytes at `address` to a descriptor.
     pub fn write(&mut self, descriptor: u32, address: u32, length: u32) -> &mut Self {
         self.li(A0, descriptor).li(A1, address).li(A2, length).syscall(number::WRITE)
@@ -209,6 +218,12 @@ impl Asm {
         assert_eq!(self.bss_size, 0, "data must come before bss");
         self.data.extend_from_slice(bytes);
         self.data_address + (self.data.len() - bytes.len()) as u32
+    }
+
+    /// Appends writable words, aligned, and returns their address.
+    pub fn data_words(&mut self, words: &[u32]) -> u32 {
+        self.data.resize(self.data.len().next_multiple_of(4), 0);
+        self.data(&words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
     }
 
     /// Appends writable zeros that take no room in the file, and returns their address.

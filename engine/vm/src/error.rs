@@ -3,6 +3,9 @@
 use std::fmt;
 
 use zk_syscalls::memory_map::MAX_OUTPUT_BYTES;
+use zk_syscalls::precompile::Precompile;
+use zk_syscalls::precompile::question::Question;
+use zk_syscalls::precompile::software::Undefined;
 
 use crate::machine::MAX_INPUT_BYTES;
 use crate::program::Location;
@@ -59,6 +62,53 @@ pub enum Trap {
     /// Running off the end of the code counts as a jump.
     #[error("jump to address {target:#010x}, which is not code")]
     JumpOutsideCode { target: u32 },
+    #[error("precompile `{precompile}`: {fault}")]
+    Precompile { precompile: Precompile, fault: PrecompileFault },
+}
+
+/// What was wrong with the call of a precompile. Registers are counted from `a0`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's message describes it")]
+pub enum PrecompileFault {
+    #[error(
+        "the program does not declare it, so its key lacks the chip; put the instruction \
+         `li a7, {number:#x}` anywhere in the code, or call it through `zk-syscalls`"
+    )]
+    Undeclared { number: u32 },
+    #[error("`a{register}` holds the misaligned address {address:#010x}; align it to four bytes")]
+    Misaligned { register: usize, address: u32 },
+    #[error(
+        "the operand in `a{register}` reaches unmapped address {address:#010x}; pass the address \
+         of {words} words, and check that the stack has not overflowed"
+    )]
+    Unmapped { register: usize, address: u32, words: usize },
+    #[error(
+        "the operand in `a{register}` is written, and address {address:#010x} is read-only; pass \
+         a copy on the stack or the heap"
+    )]
+    ReadOnly { register: usize, address: u32 },
+    #[error(
+        "the operands in `a{first}` and `a{second}` overlap, and both are written; give each its \
+         own memory"
+    )]
+    Overlap { first: usize, second: usize },
+    #[error("the flag in `a{register}` is {value}; pass 0 or 1")]
+    BadFlag { register: usize, value: u32 },
+    #[error(transparent)]
+    Undefined(#[from] Undefined),
+    #[error(
+        "the question in `a1` leads to address {address:#010x}, which is misaligned or unmapped; \
+         ask through `zk_syscalls::advice`"
+    )]
+    UnreadableQuestion { address: u32 },
+    #[error("no question has the number {number}; ask through `zk_syscalls::advice`")]
+    UnknownQuestion { number: u32 },
+    #[error(
+        "{question} takes numbers of at most {} words, not {words}; ask about shorter ones",
+        question.max_words()
+    )]
+    QuestionTooLong { question: Question, words: usize },
 }
 
 fn explain_illegal(word: u32) -> &'static str {

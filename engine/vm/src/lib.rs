@@ -20,12 +20,12 @@ mod text;
 mod trace;
 
 pub use elf::{LoadError, MAX_CODE_BYTES, MAX_IMAGE_BYTES, MAX_SEGMENTS, Segment};
-pub use error::{Access, ExecutionError, Trap};
+pub use error::{Access, ExecutionError, PrecompileFault, Trap};
 pub use instruction::{Instruction, Op};
 pub use layout::{BLOCK_BYTES, BLOCK_WORDS, ImageBlock, Window};
 pub use machine::{
-    DEFAULT_MAX_CYCLES, Execution, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES, Machine,
-    Status, execute,
+    DEFAULT_MAX_CYCLES, Execution, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES,
+    MAX_LABEL_BYTES, Machine, Status, execute,
 };
 pub use program::{CodeWord, Location, Program};
 pub use summary::{ElfSummary, UnprovableWord};

@@ -1,18 +1,22 @@
 //! The state of a run, and how one is started, paused and finished.
 
+mod advice;
 mod calls;
 mod interpreter;
+mod precompiles;
 
 use zk_syscalls::memory_map::{INPUT_END, INPUT_START};
 
+use advice::Advice;
 pub(crate) use calls::A7;
 pub use calls::{LogStream, MAX_ABORT_MESSAGE_BYTES};
+pub use precompiles::MAX_LABEL_BYTES;
 
 use crate::error::{ExecutionError, Trap};
 use crate::layout::BLOCK_WORDS;
 use crate::memory::Memory;
 use crate::program::Program;
-use crate::trace::Tracer;
+use crate::trace::{MemoryAccess, Tracer};
 
 /// A cycle limit that stops an endless loop in seconds.
 pub const DEFAULT_MAX_CYCLES: u64 = 1 << 32;
@@ -72,6 +76,9 @@ pub struct Machine<'a> {
     output: Vec<u8>,
     input_length: u32,
     input_read: usize,
+    advice: Advice,
+    /// What the last precompile touched.
+    accesses: Vec<MemoryAccess>,
     status: Result<Status, ExecutionError>,
 }
 
@@ -92,6 +99,8 @@ impl<'a> Machine<'a> {
             output: Vec::new(),
             input_length: input.len() as u32,
             input_read: 0,
+            advice: Advice::default(),
+            accesses: Vec::new(),
             status: Ok(Status::Paused),
         })
     }
@@ -121,6 +130,11 @@ impl<'a> Machine<'a> {
     /// Replaces the words of the block that holds `address`, or gives `None` if it is not mapped.
     pub fn set_block(&mut self, address: u32, words: [u32; BLOCK_WORDS]) -> Option<()> {
         self.memory.block(address).map(|block| *block = words.map(u32::to_le_bytes))
+    }
+
+    /// From now on, `Advice` calls take `words` in order, then zeros, and ignore their questions.
+    pub fn replay_advice(&mut self, words: Vec<u32>) {
+        self.advice = Advice::replay(words);
     }
 
     /// The host memory that the guest's memory takes.

@@ -136,6 +136,31 @@ impl<'a> Memory<'a> {
         slot.as_deref_mut()
     }
 
+    /// Shows `visit` the address and value of each of the `count` words at `start`, or gives the
+    /// first address at which `access` would trap.
+    pub fn visit_words(
+        &mut self,
+        access: Access,
+        start: u32,
+        count: usize,
+        mut visit: impl FnMut(u32, u32),
+    ) -> Result<(), u32> {
+        let mut address = start;
+        for _ in 0..count {
+            visit(address, u32::from_le_bytes(*self.word::<4>(access, address).ok_or(address)?));
+            // Nothing is mapped near the end of the address space, so this does not wrap.
+            address += 4;
+        }
+        Ok(())
+    }
+
+    /// The mapped bytes among the `length` at `address`, as text.
+    pub fn text(&mut self, address: u32, length: u32) -> String {
+        let mut text = Vec::new();
+        self.visit_mapped(address, length, |bytes| text.extend_from_slice(bytes));
+        String::from_utf8_lossy(&text).into_owned()
+    }
+
     /// The words of the block at `address`, whatever their permission, if it is mapped.
     pub fn block(&mut self, address: u32) -> Option<&mut [[u8; 4]; BLOCK_WORDS]> {
         let page = self.page(address).filter(|page| page.allows(Access::Load, address))?;

@@ -4,10 +4,12 @@ use std::fmt;
 use std::ops::Range;
 
 use zk_syscalls::memory_map::INITIAL_STACK_POINTER;
+use zk_syscalls::precompile::Precompile;
 
 use crate::elf::{Executable, LoadError, Segment};
-use crate::instruction::Instruction;
+use crate::instruction::{Instruction, Op};
 use crate::layout::{BLOCK_BYTES, ImageBlock, Layout, Window};
+use crate::machine::A7;
 use crate::symbols::Symbols;
 
 /// An aligned word of an executable segment.
@@ -47,6 +49,9 @@ pub struct Program {
     code: Vec<CodeWord>,
     /// The indices into `code` of each executable segment that has any.
     stretches: Vec<Range<usize>>,
+    precompiles: Vec<Precompile>,
+    /// Whether each precompile, by its index, is among `precompiles`.
+    declared: [bool; Precompile::INDICES],
     pub(crate) layout: Layout,
     pub(crate) symbols: Symbols,
 }
@@ -83,7 +88,10 @@ impl Program {
                 }));
             }
         }
+        let declared = declared_precompiles(&code);
         let program = Program {
+            precompiles: Precompile::all().filter(|it| declared[it.index()]).collect(),
+            declared,
             layout: Layout::of(&executable, file),
             symbols: Symbols::of(file).unwrap_or_default(),
             entry: executable.entry,
@@ -113,6 +121,16 @@ impl Program {
     /// Every aligned word that an executable segment takes from the file, in increasing pc.
     pub fn code(&self) -> &[CodeWord] {
         &self.code
+    }
+
+    /// The precompiles that it may call, in the order of [`Precompile::all`]: those whose number
+    /// appears in the code as `addi a7, x0, NUMBER`.
+    pub fn precompiles(&self) -> &[Precompile] {
+        &self.precompiles
+    }
+
+    pub(crate) fn declares(&self, precompile: Precompile) -> bool {
+        self.declared[precompile.index()]
     }
 
     /// Every block that holds bytes of the file or whose words differ in permission, sorted.
@@ -155,4 +173,16 @@ impl Program {
     pub(crate) fn encoding_at(&self, pc: u32) -> u32 {
         self.layout.image_from(pc)[0].words[(pc % BLOCK_BYTES / 4) as usize]
     }
+}
+
+fn declared_precompiles(code: &[CodeWord]) -> [bool; Precompile::INDICES] {
+    let mut declared = [false; Precompile::INDICES];
+    for CodeWord { instruction, .. } in code {
+        if (instruction.op, instruction.rd, instruction.rs1) == (Op::Addi, A7, 0)
+            && let Some(precompile) = Precompile::from_number(instruction.imm)
+        {
+            declared[precompile.index()] = true;
+        }
+    }
+    declared
 }

@@ -1,5 +1,7 @@
 //! What the interpreter tells an observer about each instruction.
 
+use zk_syscalls::precompile::Precompile;
+
 use crate::instruction::Instruction;
 
 /// Observes a run. The interpreter is compiled once for each tracer, with `step` inlined.
@@ -7,6 +9,16 @@ pub trait Tracer {
     /// Called after each instruction that completes: the halting `ecall` does, a trapping
     /// instruction does not.
     fn step(&mut self, step: Step);
+
+    /// Called just before the `step` of an `ecall` that is a precompile.
+    ///
+    /// `accesses` has each word of each operand, in their order. `before` is the word before the
+    /// call; `after` is the same unless that operand is written. A question for advice is not
+    /// among them.
+    #[inline(always)]
+    fn precompile(&mut self, precompile: Precompile, accesses: &[MemoryAccess]) {
+        let _ = (precompile, accesses);
+    }
 }
 
 /// Observes nothing.
@@ -38,7 +50,7 @@ pub struct Step {
     pub memory: MemoryAccess,
 }
 
-/// The effect of a load or store on the word that it lies in.
+/// The effect of a load, a store or a precompile on a word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MemoryAccess {
     /// The address of the aligned word.

@@ -13,8 +13,14 @@
 //!
 //! A run that stops has no proof.
 
+pub mod blake2b;
+mod call;
 mod curve;
+pub mod question;
+#[cfg(not(target_os = "zkvm"))]
+pub mod software;
 
+pub use call::call;
 pub use curve::{Curve, CurveOp, CurveParameters, FieldOp};
 
 /// The most operands of a precompile.

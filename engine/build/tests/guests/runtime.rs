@@ -179,10 +179,12 @@ fn standard_input_is_the_rest_of_the_input() {
 
 #[test]
 fn debug_logging_is_only_in_debug_builds() {
-    assert_eq!(halts("log", &[]).1, "0aff\nlabel\n");
+    let log = halts("log", &[]).1;
+    assert!(log.starts_with("0aff\nlabel: pc 0x"), "{log}");
     let debug = build_one(&BuildOptions { profile: Some("dev".into()), ..options() }).unwrap();
     assert!(debug.elf.ends_with("riscv32im-zk-zkvm-elf/debug/cases"));
-    assert_eq!(run(&debug, &input("log", &[])).1, "debug 1\n0aff\nlabel\n");
+    let log = run(&debug, &input("log", &[])).1;
+    assert!(log.starts_with("debug 1\n0aff\nlabel: pc 0x"), "{log}");
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use zk_syscalls::memory_map::MAX_OUTPUT_BYTES;
 use zk_syscalls::number;
+use zk_syscalls::precompile::Precompile;
 
-use super::{Machine, Status};
+use super::Machine;
 use crate::error::{ExecutionError, Trap};
 
 /// A longer abort message is cut to this many bytes.
@@ -21,17 +22,25 @@ pub enum LogStream {
     Stderr,
 }
 
+/// What a completed `ecall` was.
+pub(super) enum Call {
+    Halt { exit_code: u32 },
+    Precompile(Precompile),
+    Other,
+}
+
 impl Machine<'_> {
-    /// Performs the `ecall` at `pc`.
+    /// Performs the `ecall` at `pc`, which follows `cycle` instructions.
     #[inline(never)]
     pub(super) fn call(
         &mut self,
         pc: u32,
+        cycle: u64,
         log: &mut dyn FnMut(LogStream, &[u8]),
-    ) -> Result<Status, ExecutionError> {
+    ) -> Result<Call, ExecutionError> {
         let [a0, a1, a2] = [0, 1, 2].map(|i| self.registers[A0 + i]);
         match self.registers[usize::from(A7)] {
-            number::HALT => return Ok(Status::Halted { exit_code: a0 }),
+            number::HALT => return Ok(Call::Halt { exit_code: a0 }),
             number::WRITE => {
                 let stream = if a0 == 1 { LogStream::Stdout } else { LogStream::Stderr };
                 self.memory.visit_mapped(a1, a2, |bytes| log(stream, bytes));
@@ -45,17 +54,24 @@ impl Machine<'_> {
                 self.registers[A0] = available;
             }
             number::ABORT => {
-                let mut message = Vec::new();
-                let length = a1.min(MAX_ABORT_MESSAGE_BYTES);
-                self.memory.visit_mapped(a0, length, |bytes| message.extend_from_slice(bytes));
                 return Err(ExecutionError::Aborted {
-                    message: String::from_utf8_lossy(&message).into_owned(),
+                    message: self.memory.text(a0, a1.min(MAX_ABORT_MESSAGE_BYTES)),
                     location: self.program.describe_pc(pc),
                 });
             }
-            number => return Err(self.trap(Trap::UnknownCall { number }, pc)),
+            number => {
+                let Some(precompile) = Precompile::from_number(number) else {
+                    return Err(self.trap(Trap::UnknownCall { number }, pc));
+                };
+                self.precompile(precompile)
+                    .map_err(|fault| self.trap(Trap::Precompile { precompile, fault }, pc))?;
+                if precompile == Precompile::Mark {
+                    self.log_mark(pc, cycle, log);
+                }
+                return Ok(Call::Precompile(precompile));
+            }
         }
-        Ok(Status::Paused)
+        Ok(Call::Other)
     }
 
     fn commit(&mut self, bytes: &[u8], pc: u32) -> Result<(), ExecutionError> {

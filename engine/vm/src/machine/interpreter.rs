@@ -1,6 +1,6 @@
 //! The interpreter loop: what each instruction does.
 
-use super::calls::A0;
+use super::calls::{A0, Call};
 use super::{LogStream, Machine, Status};
 use crate::error::{Access, ExecutionError, Trap};
 use crate::instruction::Op;
@@ -122,12 +122,16 @@ impl Machine<'_> {
                 Op::Rem => (a as i32).wrapping_rem(b as i32) as u32,
                 Op::Remu => a.checked_rem(b).unwrap_or(a),
                 Op::Fence => 0,
-                Op::Ecall => match self.call(pc, log) {
-                    Ok(Status::Paused) => self.registers[A0],
-                    Ok(halted @ Status::Halted { exit_code }) => {
+                Op::Ecall => match self.call(pc, self.cycles + (budget - remaining), log) {
+                    Ok(Call::Other) => self.registers[A0],
+                    Ok(Call::Precompile(precompile)) => {
+                        tracer.precompile(precompile, &self.accesses);
+                        self.registers[A0]
+                    }
+                    Ok(Call::Halt { exit_code }) => {
                         tracer.step(Step { index, pc, instruction, result: exit_code, memory });
                         remaining -= 1;
-                        break Ok(halted);
+                        break Ok(Status::Halted { exit_code });
                     }
                     Err(error) => break Err(error),
                 },
