@@ -1,12 +1,13 @@
 //! The list of all chips, in the order of the key.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use zk_circuit::Chip;
 use zk_syscalls::number;
-use zk_vm::Op;
+use zk_syscalls::precompile::Precompile;
+use zk_vm::{Op, Program};
 
-use crate::{crossing, memory, rv32im, tables};
+use crate::{RoundFunction, crossing, memory, precompiles, rv32im, tables};
 
 /// Names a chip.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,6 +40,10 @@ pub enum ChipId {
     ShiftTable,
     /// Offers the program's instructions.
     CodeTable,
+    /// Runs `ecall` with the number of this precompile.
+    Precompile(Precompile),
+    /// Computes the rounds of a hash for its precompiles.
+    Rounds(RoundFunction),
 }
 
 /// The chips that follow those of the opcodes.
@@ -72,7 +77,7 @@ impl ChipId {
     /// The chips that only carry memory between shards.
     pub const CARRIERS: [Self; 4] = [Self::Import, Self::Forward, Self::CurvePoint, Self::CurveSum];
 
-    /// Every chip, in the order of [`chips`].
+    /// The chips that every key has, in the order of [`chips`].
     pub fn all() -> impl Iterator<Item = Self> {
         opcodes().map(Self::Instruction).chain(OTHERS)
     }
@@ -81,7 +86,7 @@ impl ChipId {
     ///
     /// # Panics
     ///
-    /// If it names an instruction or call that always traps, and so has no chip.
+    /// If it is not there: what always traps has no chip, and precompiles are in a [`Catalog`].
     pub fn index(self) -> usize {
         self.position().expect("what traps has no chip")
     }
@@ -92,6 +97,18 @@ impl ChipId {
             other => other,
         };
         Self::all().position(|other| other == id)
+    }
+
+    /// The chip itself, which is built when it is first needed.
+    pub fn chip(self) -> &'static Chip {
+        static OPTIONAL: [OnceLock<Chip>; RoundFunction::ALL.len() + Precompile::INDICES] =
+            [const { OnceLock::new() }; _];
+        let slot = match self {
+            Self::Rounds(function) => function as usize,
+            Self::Precompile(precompile) => RoundFunction::ALL.len() + precompile.index(),
+            _ => return &chips()[self.index()],
+        };
+        OPTIONAL[slot].get_or_init(|| self.build())
     }
 
     fn build(self) -> Chip {
@@ -110,15 +127,46 @@ impl ChipId {
             Self::ByteTable => tables::byte_table(),
             Self::ShiftTable => tables::shift_table(),
             Self::CodeTable => tables::code_table(),
+            Self::Precompile(precompile) => precompiles::call(precompile),
+            Self::Rounds(function) => function.build(),
         }
     }
 }
 
-/// Every chip of the machine.
+/// The chips that every key has.
 pub fn chips() -> &'static [Chip] {
     static CHIPS: LazyLock<Vec<Chip>> =
         LazyLock::new(|| ChipId::all().map(ChipId::build).collect());
     &CHIPS
+}
+
+/// The chips of one program's key: those of [`chips`], then those of its precompiles.
+#[derive(Clone, Debug)]
+pub struct Catalog(Vec<ChipId>);
+
+impl Catalog {
+    /// The chips that `program` can use.
+    pub fn of(program: &Program) -> Self {
+        Self::with(program.precompiles())
+    }
+
+    /// The chips of a program that has these `precompiles`.
+    pub fn with(precompiles: &[Precompile]) -> Self {
+        let is_called = |f: &RoundFunction| f.callers().iter().any(|p| precompiles.contains(p));
+        let calls = precompiles.iter().copied().map(ChipId::Precompile);
+        let rounds = RoundFunction::ALL.into_iter().filter(is_called).map(ChipId::Rounds);
+        Self(ChipId::all().chain(calls).chain(rounds).collect())
+    }
+
+    /// Its chips, in the order of the key.
+    pub fn ids(&self) -> &[ChipId] {
+        &self.0
+    }
+
+    /// The index of a chip in the key.
+    pub fn position(&self, id: ChipId) -> Option<usize> {
+        self.0.iter().rposition(|other| *other == id)
+    }
 }
 
 #[cfg(test)]
@@ -133,12 +181,15 @@ mod tests {
             let mut seen = HashSet::new();
             names.for_each(|name| assert!(seen.insert(name), "{chip} repeats {name}"));
         }
-        assert_distinct("the catalog", chips().iter().map(|chip| &chip.circuit.name));
-        for Chip { circuit, .. } in chips() {
+        let catalog = Catalog::with(&Precompile::all().collect::<Vec<_>>());
+        let chips = catalog.ids().iter().map(|id| id.chip());
+        assert_distinct("the catalog", chips.clone().map(|chip| &chip.circuit.name));
+        for Chip { circuit, .. } in chips {
             assert_distinct(&circuit.name, circuit.columns.iter().map(|column| &column.name));
             let constraints = circuit.constraints.iter().map(|constraint| &constraint.name);
+            let identities = circuit.identities.iter().map(|identity| &identity.name);
             let records = circuit.records().map(|record| &record.name);
-            assert_distinct(&circuit.name, constraints.chain(records));
+            assert_distinct(&circuit.name, constraints.chain(identities).chain(records));
         }
     }
 }

@@ -13,15 +13,17 @@ mod crossing;
 mod gadgets;
 mod memory;
 mod memory_events;
+mod precompiles;
 mod recorder;
 mod rv32im;
 mod tables;
 mod touched;
 
-pub use catalog::{ChipId, chips};
+pub use catalog::{Catalog, ChipId, chips};
 pub use code::code_row;
 pub use crossing::{Crossing, Direction, sum_events};
 pub use memory_events::{Events, NewBlock, ShardMemory, UsedBlock};
+pub use precompiles::RoundFunction;
 pub use recorder::Recorder;
 pub use tables::{BYTE_TABLE_BUSES, table_key, wide_range_event};
 pub use touched::{BlockMap, Origin, first_content};

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use zk_circuit::machine::{BLOCK_WORDS, REGISTERS};
 
 use crate::touched::{Block, TouchedBlocks};
-use crate::{ChipId, Crossing, Direction, Origin};
+use crate::{Catalog, ChipId, Crossing, Direction, Origin};
 
 /// What a shard does with memory, as far as that depends on the other shards.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,6 +49,8 @@ pub struct NewBlock {
 /// and those of the tables are counted from the rows of all other chips.
 #[derive(Clone, Debug)]
 pub struct Events {
+    /// The chips of the key.
+    pub catalog: Catalog,
     /// For each chip, its events one after another.
     pub words: Vec<Vec<u32>>,
     /// The last value of each register, and the time of its last access.
@@ -66,12 +68,13 @@ pub struct Events {
 impl Events {
     /// Adds the events of `memory` to those of the instructions.
     pub(crate) fn new(
+        catalog: Catalog,
         words: Vec<Vec<u32>>,
         registers: [(u32, u32); REGISTERS],
         mut memory: TouchedBlocks,
     ) -> Self {
         let (image, zero, input, crossings) = Default::default();
-        let mut events = Self { words, registers, image, zero, input, crossings };
+        let mut events = Self { catalog, words, registers, image, zero, input, crossings };
         memory.initialised.sort_unstable_by_key(|block| block.index);
         memory.blocks.sort_unstable_by_key(|block| block.start.index);
         events.initialise(&memory);

@@ -4,18 +4,23 @@
 
 use zk_circuit::machine::{BLOCK_WORDS, CLOCK_STEP, OUTPUT_REGISTER, REGISTERS};
 use zk_syscalls::number;
+use zk_syscalls::precompile::{Operand, Precompile};
 use zk_vm::{MemoryAccess, Op, Program, Step, Tracer};
 
 use crate::code::destination;
+use crate::precompiles::{self, Witness};
 use crate::rv32im::{A0, A2, A7};
 use crate::touched::TouchedBlocks;
-use crate::{ChipId, Events, ShardMemory, chips};
+use crate::{Catalog, ChipId, Events, RoundFunction, ShardMemory};
 
 /// The tracer that collects [`Events`].
 pub struct Recorder<'a> {
+    catalog: Catalog,
     words: Vec<Vec<u32>>,
     chip_of_op: [usize; Op::ALL.len()],
     chip_of_call: Vec<(u32, usize)>,
+    /// What the precompile of the current instruction accessed.
+    accesses: Vec<MemoryAccess>,
     state: State<'a>,
 }
 
@@ -51,8 +56,11 @@ impl<'a> Recorder<'a> {
             ChipId::Call(number) => Some((number, index)),
             _ => None,
         });
+        let catalog = Catalog::of(memory.program);
         Self {
-            words: vec![Vec::new(); chips().len()],
+            words: vec![Vec::new(); catalog.ids().len()],
+            catalog,
+            accesses: Vec::new(),
             chip_of_op,
             chip_of_call: chip_of_call.collect(),
             state: State { clock: 0, now: 0, registers, memory },
@@ -61,13 +69,16 @@ impl<'a> Recorder<'a> {
 
     /// Adds the events of the memory chips.
     pub fn finish(self) -> Events {
-        Events::new(self.words, self.state.registers, self.state.memory)
+        Events::new(self.catalog, self.words, self.state.registers, self.state.memory)
     }
 
     #[cold]
     fn call(&mut self, step: Step) {
         let state = &mut self.state;
         let [number, a7_time] = state.read(A7 as u8);
+        if let Some(precompile) = Precompile::from_number(number) {
+            return self.call_precompile(precompile, step.index, a7_time);
+        }
         let chip = self.chip_of_call.iter().find(|call| call.0 == number);
         let event = &mut self.words[chip.expect("a call without a chip traps").1];
         event.extend([step.index, state.clock, a7_time]);
@@ -87,6 +98,36 @@ impl<'a> Recorder<'a> {
                 let position = state.registers[OUTPUT_REGISTER].0;
                 event.extend(state.write(OUTPUT_REGISTER, position + bytes));
             }
+        }
+    }
+
+    fn call_precompile(&mut self, precompile: Precompile, index: u32, a7_time: u32) {
+        let position = |id| self.catalog.position(id).expect("a call without a chip traps");
+        let chip = position(ChipId::Precompile(precompile));
+        let (state, event) = (&mut self.state, &mut self.words[chip]);
+        event.extend([index, state.clock, a7_time]);
+        for register in (A0 as u8..).take(precompile.operands().count()) {
+            state.now = state.clock;
+            event.extend(state.read(register));
+        }
+
+        let mut rest = &self.accesses[..];
+        let mut take = |operand: Operand| rest.split_off(..operand.words()).unwrap_or_default();
+        let operands: Vec<&[MemoryAccess]> = precompile.operands().map(&mut take).collect();
+        for (operand, tick) in precompiles::schedule(precompile) {
+            for &access in operands[operand] {
+                state.now = state.clock + tick - 1;
+                event.extend(state.access(access));
+                event.push(access.after);
+            }
+        }
+
+        let before = |words: &[MemoryAccess]| words.iter().map(|word| word.before).collect();
+        let inputs: Vec<Vec<u32>> = operands.into_iter().map(before).collect();
+        let Witness { advice, rounds } = precompiles::witness(precompile, state.clock, &inputs);
+        event.extend(advice);
+        if let Some(function) = RoundFunction::of(precompile) {
+            self.words[position(ChipId::Rounds(function))].extend(rounds);
         }
     }
 
@@ -139,6 +180,10 @@ impl Tracer for Recorder<'_> {
         }
         self.state.clock += CLOCK_STEP;
         self.state.now = self.state.clock;
+    }
+
+    fn precompile(&mut self, _: Precompile, accesses: &[MemoryAccess]) {
+        accesses.clone_into(&mut self.accesses);
     }
 }
 

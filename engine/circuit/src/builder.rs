@@ -1,11 +1,12 @@
 //! Writing a chip: its circuit and its recipe at once.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::{
-    Bus, Circuit, Column, Constraint, Entry, Expr, Height, Pattern, Recipe, Record, Rule, Source,
-    Word,
+    Bus, Circuit, Column, Constraint, Entry, Expr, F, Height, Identity, Pattern, Recipe, Record,
+    Rule, Source, Term, Word,
 };
 
 /// A table of the machine.
@@ -62,7 +63,41 @@ impl ChipBuilder {
             panic!("a pattern needs a fixed height");
         };
         let pattern = Pattern::interpolate(bits, cell);
-        self.push_column(name.into(), Source::Pattern(pattern), Rule::Pattern)
+        self.push_column(name.into(), Source::Pattern(pattern), Rule::Source)
+    }
+
+    /// What is `cell(row)` on each row of a group: a public column, unless it is a constant.
+    pub fn periodic(&mut self, name: impl Into<String>, cell: impl Fn(usize) -> u32) -> Expr {
+        let rows = 0..self.chip.circuit.height.group();
+        if rows.clone().all(|row| cell(row) == cell(0)) {
+            return cell(0).into();
+        }
+        let cells = rows.map(|row| F::new(cell(row))).collect();
+        self.push_column(name.into(), Source::Periodic(cells), Rule::Source)
+    }
+
+    /// What `expr`, which is affine in committed columns, is `by` rows later in the group.
+    ///
+    /// # Panics
+    ///
+    /// If it is not affine.
+    pub fn rotated(&mut self, expr: &Expr, by: usize) -> Expr {
+        assert!(expr.products.is_empty(), "only affine expressions are rotated");
+        if by == 0 {
+            return expr.clone();
+        }
+        let terms = expr.affine.terms.iter().map(|&(column, coefficient)| {
+            let (source, columns) = (Source::Rotated { column, by }, &self.chip.circuit.columns);
+            let rotated = match columns.iter().rposition(|other| other.source == source) {
+                Some(index) => Expr::column(index),
+                None => {
+                    let name = format!("{}@{by}", columns[column].name);
+                    self.push_column(name, source, Rule::Source)
+                }
+            };
+            rotated * coefficient
+        });
+        terms.sum::<Expr>() + expr.affine.constant
     }
 
     /// A public column that holds `field` of the key's instructions.
@@ -79,6 +114,34 @@ impl ChipBuilder {
     /// Requires `expr` to be zero.
     pub fn constrain(&mut self, name: impl Into<String>, expr: Expr) {
         self.chip.circuit.constraints.push(Constraint { name: name.into(), expr });
+    }
+
+    /// The index of the polynomial with these `coefficients`.
+    ///
+    /// # Panics
+    ///
+    /// If one is not affine.
+    pub fn polynomial(&mut self, coefficients: impl IntoIterator<Item = Expr>) -> usize {
+        let affine = |expr: Expr| {
+            assert!(expr.products.is_empty(), "coefficients are affine");
+            expr.affine
+        };
+        let polynomial: Vec<_> = coefficients.into_iter().map(affine).collect();
+        let known = &mut self.chip.circuit.polynomials;
+        known.iter().position(|other| *other == polynomial).unwrap_or_else(|| {
+            known.push(polynomial);
+            known.len() - 1
+        })
+    }
+
+    /// Requires the sum of `terms` to be the zero polynomial.
+    pub fn identity(&mut self, name: impl Into<String>, terms: Vec<Term>) {
+        self.chip.circuit.identities.push(Identity { name: name.into(), terms });
+    }
+
+    /// The circuit so far.
+    pub fn circuit(&self) -> &Circuit {
+        &self.chip.circuit
     }
 
     /// Takes a record off `bus`.

@@ -47,11 +47,13 @@ pub enum Bus {
     And,
     /// `(amount, is right, multiplier low, multiplier high, amount >= 16)`.
     Shift,
+    /// `(port, clock, limbs..)`: what a call hands to the rows of its rounds, or takes from them.
+    Rounds,
 }
 
 impl Bus {
     /// Every bus, at the index of its number.
-    pub const ALL: [Self; 17] = [
+    pub const ALL: [Self; 18] = [
         Self::State,
         Self::Register,
         Self::Memory,
@@ -69,6 +71,7 @@ impl Bus {
         Self::Bytes,
         Self::And,
         Self::Shift,
+        Self::Rounds,
     ];
 }
 

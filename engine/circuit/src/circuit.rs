@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::{Expr, Pattern, Record};
+use crate::{Expr, F, Identity, Pattern, Polynomial, Record};
 
 /// The part of a chip that the verifier sees. All of it applies to every row alike.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,10 @@ pub struct Circuit {
     pub columns: Vec<Column>,
     /// Expressions that must be zero.
     pub constraints: Vec<Constraint>,
+    /// The polynomials that identities refer to, by index.
+    pub polynomials: Vec<Polynomial>,
+    /// Sums of their products that must be zero.
+    pub identities: Vec<Identity>,
     /// Records taken off a bus.
     pub reads: Vec<Record>,
     /// Records put on a bus.
@@ -36,6 +40,20 @@ pub enum Height {
     Log2(u32),
     /// One for each instruction that the shard takes from the key.
     Code,
+    /// Any number of groups of two to this power, which is at most four.
+    Groups(u32),
+}
+
+impl Height {
+    /// The rows in a group. Without groups, each row is one.
+    pub fn group(self) -> usize {
+        if let Self::Groups(bits) = self { 1usize.checked_shl(bits).unwrap_or(1) } else { 1 }
+    }
+
+    /// The row that is `by` rows after `row`, round its group.
+    pub fn rotate(self, row: usize, by: usize) -> usize {
+        row - row % self.group() + (row + by) % self.group()
+    }
 }
 
 /// A named column.
@@ -58,6 +76,15 @@ pub enum Source {
     Code(usize),
     /// The shard's tag, which is one more than its index, on every row.
     ShardTag,
+    /// These cells in each group, in a chip of [`Height::Groups`].
+    Periodic(Vec<F>),
+    /// Another row's cell, in a chip of [`Height::Groups`].
+    Rotated {
+        /// An earlier, committed column.
+        column: usize,
+        /// How many rows later the cell is. The first row of a group comes after its last.
+        by: usize,
+    },
 }
 
 /// An expression that is zero on every row.
@@ -83,6 +110,18 @@ impl Circuit {
     pub fn committed(&self) -> impl Iterator<Item = usize> {
         let columns = self.columns.iter().enumerate();
         columns.filter(|(_, column)| column.source == Source::Committed).map(|(index, _)| index)
+    }
+
+    /// The indices of the committed and the rotated columns: those that the verifier cannot compute.
+    pub fn private(&self) -> impl Iterator<Item = usize> {
+        let is_private = |source: &_| matches!(source, Source::Committed | Source::Rotated { .. });
+        (0..).zip(&self.columns).filter(move |(_, column)| is_private(&column.source)).map(|c| c.0)
+    }
+
+    /// The number of its constraints, with one for each coefficient of an identity.
+    pub fn equations(&self) -> usize {
+        let lengths = self.identities.iter().map(|identity| identity.length(&self.polynomials));
+        lengths.fold(self.constraints.len(), usize::saturating_add)
     }
 
     /// Everything that a row puts on or takes off a bus.

@@ -68,7 +68,8 @@ impl Expr {
         products.sum::<V>() + self.affine.evaluate(cell)
     }
 
-    fn as_constant(&self) -> Option<F> {
+    /// Its value, if that depends on no cell.
+    pub fn as_constant(&self) -> Option<F> {
         (self.products.is_empty() && self.affine.terms.is_empty()).then_some(self.affine.constant)
     }
 

@@ -14,6 +14,7 @@ mod bus;
 mod circuit;
 pub mod curve;
 mod expr;
+mod identity;
 pub mod machine;
 mod pattern;
 mod recipe;
@@ -23,8 +24,9 @@ pub use builder::{Chip, ChipBuilder};
 pub use bus::{Bus, Record};
 pub use circuit::{Circuit, Column, Constraint, Entry, Height, Source};
 pub use expr::{Affine, Expr};
+pub use identity::{Identity, Polynomial, Term};
 pub use pattern::Pattern;
-pub use recipe::{Recipe, Rule, Word, WordOp};
+pub use recipe::{Carries, Recipe, Rule, Word, WordOp};
 
 /// The field of every cell: BabyBear, of order `15 * 2^27 + 1`.
 pub type F = p3_baby_bear::BabyBear;

@@ -22,8 +22,26 @@ pub enum Rule {
     Word(Word),
     /// The first divided by the second in the field, or zero if the second is zero.
     Ratio(Expr, Expr),
-    /// The column's [`Pattern`](crate::Pattern).
-    Pattern,
+    /// What the column's [`Source`](crate::Source) says: a pattern, a period or a rotation.
+    Source,
+    /// The first of the columns that balance an identity.
+    Carries(Carries),
+    /// One of the others.
+    Carried,
+}
+
+/// Fills the bytes of a quotient, and then one carry for each coefficient of an identity but its last.
+///
+/// Coefficient `k` must take away that of the quotient times the modulus, add carry `k - 1`, and
+/// take away 256 times carry `k`. The rest of it must be an integer of magnitude below `2^29`.
+#[derive(Clone, Debug)]
+pub struct Carries {
+    /// The identity's index in the circuit.
+    pub identity: usize,
+    /// An odd number in little-endian bytes, if there is a quotient.
+    pub modulus: Vec<u8>,
+    /// The bytes of the quotient.
+    pub quotient_digits: usize,
 }
 
 /// A computation on 32-bit integers.

@@ -70,17 +70,14 @@ fn chip_proofs(criterion: &mut Criterion) {
         let table = Table::new(1 << ROW_BITS, circuit.columns.len());
         let mut channel = Channel::new(Vec::new());
         let fingerprint = Fingerprint::draw(&mut channel.transcript);
-        let mut workspace = Vec::new();
-        let leaves = tower::prove(&mut channel, circuit, &table, &fingerprint, &mut workspace);
+        let leaves = tower::prove(&mut channel, circuit, &table, &fingerprint);
         group.bench_function(format!("{} tower", circuit.name), |bench| {
-            bench.iter(|| {
-                tower::prove(&mut channel.fork(0), circuit, &table, &fingerprint, &mut workspace)
-            });
+            bench.iter(|| tower::prove(&mut channel.fork(0), circuit, &table, &fingerprint));
         });
         group.bench_function(format!("{} zerocheck", circuit.name), |bench| {
             bench.iter(|| {
                 let fork = &mut channel.fork(0);
-                zerocheck::prove(fork, circuit, &table, &fingerprint, &leaves, &mut workspace)
+                zerocheck::prove(fork, circuit, &table, &fingerprint, &leaves)
             });
         });
     }

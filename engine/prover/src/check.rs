@@ -12,6 +12,7 @@ use zk_verifier::protocol::buses::Side;
 use zk_verifier::protocol::multilinear::LANES;
 
 use crate::kernels::combination::Polynomial;
+use crate::trace::Convolution;
 use crate::{Table, Trace};
 
 /// Of each constraint, and of the records, no more failures than this are reported.
@@ -57,9 +58,10 @@ impl fmt::Display for Violation {
     }
 }
 
-/// The constraints and records of one shard that do not hold. Public columns are taken as they are.
+/// The constraints and records of one shard that do not hold. Columns that are not committed are
+/// taken as they are.
 pub fn check_constraints(key: &Key, trace: &Trace) -> Vec<Violation> {
-    let chips = key.contents().circuits.par_iter().zip(&trace.tables);
+    let chips = key.contents().circuits.par_iter().zip(&trace.tables).filter(|c| c.1.rows() > 0);
     let mut violations: Vec<_> = chips.flat_map_iter(|(c, table)| broken_rows(c, table)).collect();
     violations.extend(unmatched_records(key, trace));
     violations
@@ -70,6 +72,16 @@ fn broken_rows(circuit: &Circuit, table: &Table) -> Vec<Violation> {
     for constraint in &circuit.constraints {
         let broken = values(&constraint.expr, table).enumerate().filter(|row| !row.1.is_zero());
         let broken = broken.map(|(row, _)| Violation::new(circuit, table, row, &constraint.name));
+        violations.extend(broken.take(MAX_REPORTS));
+    }
+    for identity in &circuit.identities {
+        let convolution = Convolution::new(circuit, identity);
+        let broken = (0..table.vectors()).flat_map(|vector| {
+            let coefficients = convolution.coefficients(&table.vector(vector));
+            let rows = vector * LANES..table.rows().min((vector + 1) * LANES);
+            rows.filter(move |row| coefficients.iter().any(|c| !c.lanes()[row % LANES].is_zero()))
+        });
+        let broken = broken.map(|row| Violation::new(circuit, table, row, &identity.name));
         violations.extend(broken.take(MAX_REPORTS));
     }
     violations

@@ -28,6 +28,8 @@ pub struct Checkpoint {
     pub cycles: u32,
     /// The answer to the guest's questions about the input.
     pub input_length: u32,
+    /// The words that its advice calls write, in order.
+    pub advice: Vec<u32>,
     /// The shard's index and its memory.
     pub memory: ShardMemory,
 }
@@ -87,6 +89,7 @@ impl Checkpoint {
 
         let mut machine =
             Machine::resume(program, self.pc, *registers.first_chunk()?, self.input_length)?;
+        machine.replay_advice(self.advice.clone());
         for block in &memory.used {
             machine.set_block(block.index * BLOCK_BYTES, block.words)?;
         }

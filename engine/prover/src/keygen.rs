@@ -1,6 +1,6 @@
 //! The key of a program.
 
-use zk_chips::{chips, code_row};
+use zk_chips::{Catalog, code_row};
 use zk_circuit::F;
 use zk_circuit::machine::{BLOCK_BYTES, REGISTERS};
 use zk_syscalls::memory_map::{INPUT_END, INPUT_START};
@@ -18,7 +18,7 @@ pub fn keygen(program: &Program) -> Result<Key, ProveError> {
     let contents = KeyContents {
         parameters: Parameters::STANDARD,
         program: image(program),
-        circuits: chips().iter().map(|chip| chip.circuit.clone()).collect(),
+        circuits: Catalog::of(program).ids().iter().map(|id| id.chip().circuit.clone()).collect(),
     };
     Key::from_bytes(&contents.to_bytes()).map_err(ProveError::Key)
 }

@@ -29,4 +29,4 @@ pub use progress::{Progress, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;
 pub use schedule::settings::Settings;
-pub use trace::{Span, Table, Trace};
+pub use trace::{Span, Table, Trace, fill};

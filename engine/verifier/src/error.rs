@@ -87,6 +87,9 @@ pub enum Check {
     /// A chip's columns do not give its leaves, or break a constraint.
     #[error("a table breaks its constraints")]
     Zerocheck,
+    /// A column that shows another row of its group does not.
+    #[error("a round does not follow from the one before it")]
+    Rotation,
     /// A product of records or of denominators is zero.
     #[error("a product over the buses is zero")]
     ZeroProduct,

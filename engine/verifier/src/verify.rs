@@ -10,7 +10,7 @@ use crate::protocol::chain::Chain;
 use crate::protocol::layout::Layout;
 use crate::protocol::shard::Shard;
 use crate::protocol::transcript::{Channel, Digest, Transcript};
-use crate::protocol::{KeyContents, boundary, opening, tower, zerocheck};
+use crate::protocol::{KeyContents, boundary, opening, rotation, tower, zerocheck};
 use crate::{Error, Key, Statement};
 
 /// Checks `proof` against `key`, and returns what it proves.
@@ -100,14 +100,8 @@ impl<'a> Run<'a> {
             let mut fork = channel.fork(index);
             let leaves = tower::verify(&mut fork, circuit, rows, &mut balance)?;
             let public = (&key.program, &shard);
-            claims.push(zerocheck::verify(
-                &mut fork,
-                circuit,
-                rows,
-                &fingerprint,
-                &leaves,
-                public,
-            )?);
+            let claim = zerocheck::verify(&mut fork, circuit, rows, &fingerprint, &leaves, public)?;
+            claims.push(rotation::verify(&mut fork, circuit, claim)?);
             forks.push(fork.transcript);
         }
         forks.into_iter().for_each(|fork| channel.transcript.merge(fork));

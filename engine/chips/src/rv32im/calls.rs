@@ -23,11 +23,17 @@ pub fn call(number: u32) -> Chip {
         number::INPUT_AVAILABLE => ("input_available", advice),
         _ => unreachable!("the catalog lists calls that have a chip"),
     };
+    let mut cpu = start_call(name, number);
+    body(&mut cpu);
+    cpu.chip.finish()
+}
+
+/// A chip that fetches an `ecall` and requires `number` in `a7`.
+pub fn start_call(name: &str, number: u32) -> Cpu {
     let mut cpu = Cpu::new(name, Op::Ecall);
     cpu.fetch([]);
     cpu.expect_register("a7", A7, number.try_into().expect("call numbers are one limb"));
-    body(&mut cpu);
-    cpu.chip.finish()
+    cpu
 }
 
 fn halt(cpu: &mut Cpu) {

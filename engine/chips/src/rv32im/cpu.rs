@@ -20,7 +20,7 @@ impl<T: FnOnce(&mut ChipBuilder, &U32, &U32) -> U32> Operation for T {}
 pub struct Cpu {
     pub chip: ChipBuilder,
     pub pc: Expr,
-    clock: Expr,
+    pub clock: Expr,
     opcode: Op,
     accesses: u32,
 }
@@ -114,6 +114,11 @@ impl Cpu {
         self.access("memory", Bus::Memory, address, [&old, &new], Some(1.into()));
     }
 
+    /// Gives the next access the tick of the last. It must be to another cell.
+    pub fn share_tick(&mut self) {
+        self.accesses -= 1;
+    }
+
     /// Goes on with the next instruction.
     pub fn advance(&mut self) {
         self.jump(&self.pc + 4);
@@ -134,18 +139,37 @@ impl Cpu {
         U32::unchecked(&mut self.chip, name, word)
     }
 
-    /// All times written are at most `MAX_CLOCK`, so a gap below `2^28` is not a negative one.
     fn access(&mut self, name: &str, bus: Bus, at: Expr, values: [&U32; 2], flag: Option<Expr>) {
         self.accesses += 1;
         assert!(self.accesses <= CLOCK_STEP, "more accesses than ticks");
         let now = &self.clock + self.accesses;
         let last = self.chip.event_column(format!("{name}.time"));
+        Access { bus, at, times: [last, now], values, flag }.constrain(&mut self.chip, name);
+    }
+}
+
+/// An access to a register or a word of memory.
+pub struct Access<'a> {
+    pub bus: Bus,
+    pub at: Expr,
+    /// Of the cell's last access, and of this one.
+    pub times: [Expr; 2],
+    /// Before and after.
+    pub values: [&'a U32; 2],
+    /// For memory, whether it is writable.
+    pub flag: Option<Expr>,
+}
+
+impl Access<'_> {
+    /// All times written are at most `MAX_CLOCK`, so a gap below `2^28` is not a negative one.
+    pub fn constrain(self, chip: &mut ChipBuilder, name: &str) {
+        let Self { bus, at, times: [last, now], values, flag } = self;
         let record = |time: &Expr, value: &U32| {
             let fields = [time, &at, &value.low, &value.high].into_iter().chain(&flag);
             fields.cloned().collect::<Vec<_>>()
         };
-        self.chip.read(format!("{name} before"), bus, record(&last, values[0]));
-        self.chip.write(format!("{name} after"), bus, record(&now, values[1]));
-        self.chip.lookup(format!("{name}.time is earlier"), Bus::Range28, [now - last - 1]);
+        chip.read(format!("{name} before"), bus, record(&last, values[0]));
+        chip.write(format!("{name} after"), bus, record(&now, values[1]));
+        chip.lookup(format!("{name}.time is earlier"), Bus::Range28, [now - last - 1]);
     }
 }

@@ -12,8 +12,8 @@ mod shift;
 use zk_circuit::Chip;
 use zk_vm::Op;
 
-pub use self::calls::{A0, A2, A7, call};
-use self::cpu::Cpu;
+pub use self::calls::{A0, A2, A7, call, start_call};
+pub use self::cpu::{Access, Cpu};
 pub use self::shift::{Direction, shift_operands};
 use crate::gadgets::Signedness::{Signed, Unsigned};
 

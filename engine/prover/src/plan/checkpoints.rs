@@ -7,7 +7,8 @@ use std::collections::HashSet;
 
 use zk_chips::{BlockMap, NewBlock, ShardMemory, UsedBlock, first_content};
 use zk_circuit::machine::{BLOCK_BYTES, BLOCK_WORDS, OUTPUT_REGISTER, REGISTERS, SINK_REGISTER};
-use zk_vm::{Machine, Op, Step, Tracer};
+use zk_syscalls::precompile::Precompile;
+use zk_vm::{Machine, MemoryAccess, Op, Step, Tracer};
 
 use super::Plan;
 use crate::Checkpoint;
@@ -19,7 +20,7 @@ pub struct Checkpoints<'a> {
     watcher: Watcher,
 }
 
-/// Notes the blocks that a shard touches, and the words that it overwrites.
+/// Notes the blocks that a shard touches, the words that it overwrites, and its advice.
 #[derive(Default)]
 struct Watcher {
     tag: u32,
@@ -28,6 +29,7 @@ struct Watcher {
     touched: Vec<Touched>,
     /// The last value written to `x0`, which the chips keep in a register of their own.
     sink: u32,
+    advice: Vec<u32>,
 }
 
 struct Touched {
@@ -47,15 +49,29 @@ impl Tracer for Watcher {
             self.sink = result;
         }
         if memory.address != 0 {
-            let index = memory.address / BLOCK_BYTES;
-            let last = self.last.entry(index);
-            if last.0 != self.tag {
-                self.touched.push(Touched { index, last_tag: last.0, before: [None; _] });
-                *last = (self.tag, self.touched.len() as u32 - 1);
-            }
-            let word = (memory.address / 4) as usize % BLOCK_WORDS;
-            self.touched[last.1 as usize].before[word].get_or_insert(memory.before);
+            self.access(memory);
         }
+    }
+
+    fn precompile(&mut self, precompile: Precompile, accesses: &[MemoryAccess]) {
+        accesses.iter().for_each(|&access| self.access(access));
+        if precompile == Precompile::Advice {
+            self.advice.extend(accesses.iter().map(|access| access.after));
+        }
+    }
+}
+
+impl Watcher {
+    #[inline(always)]
+    fn access(&mut self, memory: MemoryAccess) {
+        let index = memory.address / BLOCK_BYTES;
+        let last = self.last.entry(index);
+        if last.0 != self.tag {
+            self.touched.push(Touched { index, last_tag: last.0, before: [None; _] });
+            *last = (self.tag, self.touched.len() as u32 - 1);
+        }
+        let word = (memory.address / 4) as usize % BLOCK_WORDS;
+        self.touched[last.1 as usize].before[word].get_or_insert(memory.before);
     }
 }
 
@@ -113,6 +129,7 @@ impl Iterator for Checkpoints<'_> {
             registers,
             cycles,
             input_length: self.plan.input.len() as u32,
+            advice: std::mem::take(&mut self.watcher.advice),
             memory: self.memory(shard),
         })
     }

@@ -2,13 +2,14 @@
 
 use std::ops::Add;
 
-use zk_chips::{ChipId, chips};
+use zk_chips::{Catalog, ChipId};
 use zk_circuit::machine::{BLOCK_WORDS, CLOCK_STEP, REGISTERS};
 use zk_circuit::{Chip, Height};
 use zk_syscalls::number;
+use zk_syscalls::precompile::Precompile;
 use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::parameters;
-use zk_vm::Op;
+use zk_vm::{Op, Program};
 
 use crate::schedule::chip_tasks::{BACKFILL_BYTES, stage_bytes};
 
@@ -25,7 +26,9 @@ const BLOCK_BYTES: u64 = 400;
 pub struct Counts {
     /// Instructions executed, by opcode.
     pub instructions: [u64; Op::ALL.len()],
-    /// Loads and stores.
+    /// Calls of each precompile, by its index. They are among the instructions too.
+    pub precompiles: [u64; Precompile::INDICES],
+    /// Words of memory accessed.
     pub accesses: u64,
     /// Blocks touched.
     pub touched: u64,
@@ -34,7 +37,8 @@ pub struct Counts {
 }
 
 impl Counts {
-    pub const ZERO: Self = Self { instructions: [0; _], accesses: 0, touched: 0, fresh: 0 };
+    pub const ZERO: Self =
+        Self { instructions: [0; _], precompiles: [0; _], accesses: 0, touched: 0, fresh: 0 };
 
     pub fn cycles(&self) -> u64 {
         self.instructions.iter().sum()
@@ -46,6 +50,7 @@ impl Add for Counts {
     fn add(self, other: Self) -> Self {
         Self {
             instructions: std::array::from_fn(|op| self.instructions[op] + other.instructions[op]),
+            precompiles: std::array::from_fn(|i| self.precompiles[i] + other.precompiles[i]),
             accesses: self.accesses + other.accesses,
             touched: self.touched + other.touched,
             fresh: self.fresh + other.fresh,
@@ -81,6 +86,7 @@ impl Cost {
 /// The cost of one row of a chip.
 #[derive(Clone, Copy, Debug)]
 struct RowCost {
+    height: Height,
     /// Its cells twice, for this shard and the next, and its event in a vector that grew.
     trace_bytes: u64,
     workspace_bytes: u64,
@@ -92,6 +98,7 @@ impl RowCost {
     fn of(Chip { circuit, recipe }: &Chip) -> Self {
         let rows = 1 << 20;
         Self {
+            height: circuit.height,
             trace_bytes: 8 * (circuit.columns.len() + recipe.event_words) as u64,
             workspace_bytes: stage_bytes(circuit, rows).peak().div_ceil(rows as u64),
             cells: circuit.committed().count() as u64,
@@ -110,25 +117,39 @@ pub struct CostModel {
 }
 
 impl CostModel {
-    /// For a program of this many `instructions`.
-    pub fn new(instructions: usize) -> Self {
-        let chips = ChipId::all().zip(chips().iter().map(RowCost::of)).collect();
-        let mut model = Self { chips, instructions: instructions as u64, dearest: [0; 4] };
+    /// The model for `program`.
+    pub fn new(program: &Program) -> Self {
+        let catalog = Catalog::of(program);
+        let chips = catalog.ids().iter().map(|&id| (id, RowCost::of(id.chip()))).collect();
+        let mut model = Self { chips, instructions: program.code().len() as u64, dearest: [0; 4] };
 
         // A cost is a sum of linear terms and a maximum of them, so it grows no faster than it
-        // does for every instruction at once, each touching a new block.
+        // does for very many of one instruction, each touching only new blocks.
         let many = 1 << 20;
-        let mut counts = Counts { accesses: many, touched: many, fresh: many, ..Counts::ZERO };
-        let memory = model.cost(&counts, true).parts();
-        (counts.touched, counts.fresh) = (0, 0);
-        for op in Op::ALL {
-            counts.instructions = [0; _];
+        let repeated = |op: Op, words: u64, blocks: u64| {
+            let (accesses, touched) = (many * words, many * blocks);
+            let mut counts = Counts { accesses, touched, fresh: touched, ..Counts::ZERO };
             counts.instructions[op as usize] = many;
+            counts
+        };
+        let calls = program.precompiles().iter().map(|precompile| {
+            let words = precompile.operands().map(|operand| operand.words() as u64);
+            let blocks = words.clone().map(|words| words.div_ceil(BLOCK_WORDS as u64) + 1);
+            let mut counts = repeated(Op::Ecall, words.sum(), blocks.sum());
+            counts.precompiles[precompile.index()] = many;
+            counts
+        });
+        for counts in Op::ALL.into_iter().map(|op| repeated(op, 1, 1)).chain(calls) {
             let cost = model.cost(&counts, true).parts();
-            let each = |part: usize| (cost[part] + memory[part]).div_ceil(many);
+            let each = |part: usize| cost[part].div_ceil(many);
             model.dearest = std::array::from_fn(|part| model.dearest[part].max(each(part)));
         }
         model
+    }
+
+    /// The most memory that one more instruction takes.
+    pub fn dearest_bytes(&self) -> u64 {
+        self.dearest[0]
     }
 
     /// How many more instructions, of whatever kind, a shard surely has room for.
@@ -142,10 +163,12 @@ impl CostModel {
     pub fn cost(&self, counts: &Counts, among_others: bool) -> Cost {
         let mut cost = Cost { bytes: counts.touched * BLOCK_BYTES, rows: 0, cells: 0, records: 0 };
         let mut workspace = 0;
-        for ((id, row), chip) in self.chips.iter().zip(chips()) {
-            let rows = match chip.circuit.height {
+        for (id, row) in &self.chips {
+            let rows = match row.height {
                 Height::Log2(bits) => 1 << bits,
-                _ => self.rows(*id, counts, among_others) + BLOCK_ROWS as u64,
+                height => {
+                    self.rows(*id, counts, among_others) * height.group() as u64 + BLOCK_ROWS as u64
+                }
             };
             cost.bytes += rows * row.trace_bytes;
             cost.rows += rows;
@@ -158,7 +181,8 @@ impl CostModel {
         cost
     }
 
-    /// A bound on the rows of a chip. Where a count is shared by several chips, the widest gets it.
+    /// A bound on the rows of a chip, or on its groups. Where a count is shared by several chips,
+    /// the widest gets it.
     fn rows(&self, id: ChipId, counts: &Counts, among_others: bool) -> u64 {
         let carried = |rows: u64| if among_others { rows } else { 0 };
         let executed = |op: Op| counts.instructions[op as usize];
@@ -168,6 +192,10 @@ impl CostModel {
             }
             ChipId::Instruction(op) => executed(op),
             ChipId::Call(number::COMMIT_WORD) => executed(Op::Ecall),
+            ChipId::Precompile(precompile) => counts.precompiles[precompile.index()],
+            ChipId::Rounds(function) => {
+                function.callers().iter().map(|caller| counts.precompiles[caller.index()]).sum()
+            }
             ChipId::InputInit => counts.fresh,
             ChipId::ExportedBlock => counts.touched,
             // Whether a block is used again is not known yet, nor where a fresh one is initialised.

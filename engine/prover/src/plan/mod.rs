@@ -12,7 +12,7 @@ use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Machine, Program};
 use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
-use self::survey::{Bounds, Survey, Uses, survey};
+use self::survey::{Bounds, LEAST_SLICE, Survey, Uses, survey};
 use crate::ProveError;
 
 /// The program's code, threads' stacks, counters of lookups, and the proof being verified.
@@ -64,13 +64,14 @@ pub fn plan<'a>(
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Plan<'a>, ProveError> {
     let budget = limits.max_memory.unwrap_or_else(available_memory);
-    let model = CostModel::new(program.code().len());
+    let model = CostModel::new(program);
     let key_limits = &key.contents().parameters.limits;
     // A key in memory is some times its file, and the program holds the same again.
     let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + input.len() as u64;
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
         let held = fixed_bytes + guest_bytes;
-        let least = held + with_slack(model.cost(&Counts::ZERO, true).bytes + LEAST_ROW_BYTES);
+        let row_bytes = LEAST_ROW_BYTES.max(2 * LEAST_SLICE * model.dearest_bytes());
+        let least = held + with_slack(model.cost(&Counts::ZERO, true).bytes + row_bytes);
         if budget < least {
             return Err(ProveError::TooLittleMemory {
                 budget,

@@ -2,13 +2,14 @@
 
 use zk_chips::BlockMap;
 use zk_circuit::machine::BLOCK_BYTES;
-use zk_vm::{Execution, LogStream, Machine, Status, Step, Tracer};
+use zk_syscalls::precompile::Precompile;
+use zk_vm::{Execution, LogStream, Machine, MemoryAccess, Status, Step, Tracer};
 
 use super::cost::{Cost, CostModel, Counts};
 use crate::ProveError;
 
 /// A shard ends when it has room for fewer instructions than this.
-pub const LEAST_SLICE: u64 = 32;
+pub const LEAST_SLICE: u64 = 8;
 
 /// The first and the last shard that touch a block, by their tags; zero if none does.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,22 +46,34 @@ struct Surveyor {
     uses: BlockMap<Uses>,
 }
 
+impl Surveyor {
+    #[inline(always)]
+    fn access(&mut self, address: u32) {
+        self.counts.accesses += 1;
+        let uses = self.uses.entry(address / BLOCK_BYTES);
+        if uses.last != self.tag {
+            uses.last = self.tag;
+            self.counts.touched += 1;
+            if uses.first == 0 {
+                uses.first = self.tag;
+                self.counts.fresh += 1;
+            }
+        }
+    }
+}
+
 impl Tracer for Surveyor {
     #[inline(always)]
     fn step(&mut self, step: Step) {
         self.counts.instructions[step.instruction.op as usize] += 1;
         if step.memory.address != 0 {
-            self.counts.accesses += 1;
-            let uses = self.uses.entry(step.memory.address / BLOCK_BYTES);
-            if uses.last != self.tag {
-                uses.last = self.tag;
-                self.counts.touched += 1;
-                if uses.first == 0 {
-                    uses.first = self.tag;
-                    self.counts.fresh += 1;
-                }
-            }
+            self.access(step.memory.address);
         }
+    }
+
+    fn precompile(&mut self, precompile: Precompile, accesses: &[MemoryAccess]) {
+        self.counts.precompiles[precompile.index()] += 1;
+        accesses.iter().for_each(|access| self.access(access.address));
     }
 }
 

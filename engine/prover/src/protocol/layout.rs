@@ -25,8 +25,18 @@ use crate::trace::{BLOCK_VECTORS, ColumnBlock};
 pub struct ChipClaim {
     /// What the verifier knows.
     pub claim: Claim,
-    /// Each committed column at the claim's point, but for the variables of the lanes.
+    /// Each of its columns at the claim's point, but for the variables of the lanes.
     pub by_lane: Vec<ExtVector>,
+}
+
+impl ChipClaim {
+    /// Sends the value at `point` of each column.
+    pub fn send(channel: &mut Channel, point: Vec<Ext>, by_lane: Vec<ExtVector>) -> Self {
+        let weights = ExtVector::from_slice(&eq_table(&point[..LANE_BITS]));
+        let values: Vec<Ext> = by_lane.iter().map(|&lanes| (lanes * weights).total()).collect();
+        channel.send(&values);
+        Self { claim: Claim { point, values }, by_lane }
+    }
 }
 
 /// The committed columns of all chips in use, in the order of the layout.

@@ -4,6 +4,7 @@ pub mod layout;
 pub mod leaves;
 pub mod merkle;
 pub mod opening;
+pub mod rotation;
 pub mod sumcheck;
 pub mod tower;
 pub mod transcript;

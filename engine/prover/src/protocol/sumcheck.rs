@@ -175,15 +175,6 @@ fn bind_rows(
     cells[..width].to_vec()
 }
 
-/// The first `length` vectors of `workspace`, which grows if it must. They hold any values.
-pub fn reserve(workspace: &mut Vec<ExtVector>, length: usize) -> &mut [ExtVector] {
-    if workspace.len() < length {
-        *workspace = Vec::new();
-        *workspace = bytemuck::zeroed_vec(length);
-    }
-    &mut workspace[..length]
-}
-
 #[cfg(test)]
 mod tests {
     use zk_verifier::FileKind;

@@ -11,7 +11,7 @@ use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, horner};
 use zk_verifier::protocol::tower::{Evaluations, Gate, Level};
 
 use super::leaves::Leaves;
-use super::sumcheck::{self, Columns, Form, TASK_VECTORS, reserve};
+use super::sumcheck::{self, Columns, Form, TASK_VECTORS};
 use super::transcript::Channel;
 use crate::Table;
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
@@ -63,11 +63,10 @@ pub fn prove(
     circuit: &Circuit,
     table: &Table,
     fingerprint: &Fingerprint,
-    workspace: &mut Vec<ExtVector>,
 ) -> Evaluations {
     let leaves = Leaves::new(circuit, table, fingerprint);
     let (layers, top_width) = layers(circuit, table.rows());
-    let workspace = reserve(workspace, self::workspace(circuit, table.rows()));
+    let workspace = &mut bytemuck::zeroed_vec(workspace(circuit, table.rows()))[..];
     let Some((first, upper)) = layers.split_first() else {
         leaves.evaluate(0, workspace);
         return send_top(channel, workspace);

@@ -5,25 +5,28 @@
 //! only they are folded: for `add`, five in place of sixteen. The chip's own columns are read once
 //! more, at the final point.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use p3_field::{Field, PrimeCharacteristicRing};
 use rayon::prelude::*;
-use zk_circuit::{Affine, Circuit, Expr, Ext, F};
+use zk_circuit::{Affine, Circuit, Expr, Ext, F, Polynomial, Term};
 use zk_verifier::protocol::buses::Fingerprint;
-use zk_verifier::protocol::layout::{BLOCK_BITS, BLOCK_ROWS, Claim};
-use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table};
+use zk_verifier::protocol::layout::{BLOCK_BITS, BLOCK_ROWS};
+use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table, horner};
 use zk_verifier::protocol::tower::{Evaluations, Leaf, in_row_order};
 use zk_verifier::protocol::zerocheck::claimed_sum;
 
 use super::layout::ChipClaim;
 use super::leaves;
-use super::sumcheck::{self, Columns, Form, reserve};
+use super::sumcheck::{self, Columns, Form};
 use super::transcript::Channel;
 use crate::Table;
 use crate::kernels::combination::{ExtAffine, ExtCombination};
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
 use crate::kernels::vector::Vector;
+
+/// The columns of blocks that one parallel task evaluates at least.
+const TASK_COLUMN_BLOCKS: usize = 256;
 
 /// The vectors of workspace that the zerocheck of a chip of `rows` rows takes.
 pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
@@ -36,7 +39,9 @@ pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     });
     let exprs = leaves.chain(circuit.constraints.iter().map(|constraint| &constraint.expr));
     exprs.flat_map(|expr| &expr.products).for_each(|product| _ = lefts.choose(product));
-    rows.div_ceil(LANES) * (1 + 2 * lefts.0.len())
+    let terms = circuit.identities.iter().flat_map(|identity| &identity.terms);
+    let polynomials: BTreeSet<_> = terms.filter_map(|term| orient(circuit, term).0).collect();
+    rows.div_ceil(LANES) * (1 + 2 * (lefts.0.len() + polynomials.len()))
 }
 
 /// Proves the zerocheck that follows a tower which ended at `leaves`.
@@ -46,13 +51,12 @@ pub fn prove(
     table: &Table,
     fingerprint: &Fingerprint,
     leaves: &Evaluations,
-    workspace: &mut Vec<ExtVector>,
 ) -> ChipClaim {
     let weight = channel.transcript.challenge();
     let claim = claimed_sum(circuit, table.rows(), fingerprint, weight, leaves);
     let (form, factors) = Quadratic::combine(circuit, fingerprint, weight).compile();
     let padding = factors.iter().map(|factor| factor.evaluate(&|_| Vector::ZERO)).collect();
-    let cells = reserve(workspace, table.vectors() * factors.len());
+    let cells = &mut bytemuck::zeroed_vec(table.vectors() * factors.len());
     let fill = |vector: usize, row: &mut [ExtVector]| {
         let cell = table.vector_in_order(vector);
         row.iter_mut().zip(&factors).for_each(|(out, factor)| *out = factor.evaluate(&cell));
@@ -62,10 +66,7 @@ pub fn prove(
 
     let point = in_row_order(&folded.point);
     let by_lane = evaluate_by_lane(circuit, table, &point);
-    let lane_weights = ExtVector::from_slice(&eq_table(&point[..LANE_BITS]));
-    let values: Vec<Ext> = by_lane.iter().map(|&lanes| (lanes * lane_weights).total()).collect();
-    channel.send(&values);
-    ChipClaim { claim: Claim { point, values }, by_lane }
+    ChipClaim::send(channel, point, by_lane)
 }
 
 /// `eq` at a chip's point, over the vectors of a block and over the blocks.
@@ -74,20 +75,21 @@ pub fn vector_and_block_weights(point: &[Ext]) -> (Vec<Ext>, Vec<Ext>) {
     (eq_table(&low[LANE_BITS..]), eq_table(high))
 }
 
-/// Each committed column at `point`, but for the variables of the lanes.
+/// Each committed or rotated column at `point`, but for the variables of the lanes.
 fn evaluate_by_lane(circuit: &Circuit, table: &Table, point: &[Ext]) -> Vec<ExtVector> {
-    let committed: Vec<usize> = circuit.committed().collect();
+    let columns: Vec<usize> = circuit.private().collect();
     let (in_block, of_block) = vector_and_block_weights(point);
     let in_block = ExtCombination::of(in_block);
-    let zeros = || vec![ExtVector::ZERO; committed.len()];
+    let zeros = || vec![ExtVector::ZERO; columns.len()];
     let add_block = |mut sums: Vec<ExtVector>, block: usize| {
         let (weight, cells) = (Multiplier::new(of_block[block]), table.block(block));
-        for (sum, &column) in sums.iter_mut().zip(&committed) {
+        for (sum, &column) in sums.iter_mut().zip(&columns) {
             *sum += weight.times(in_block.evaluate(&|vector| cells[column][vector]));
         }
         sums
     };
-    let blocks = (0..table.rows().div_ceil(BLOCK_ROWS)).into_par_iter().with_min_len(16);
+    let blocks = (0..table.rows().div_ceil(BLOCK_ROWS)).into_par_iter();
+    let blocks = blocks.with_min_len(TASK_COLUMN_BLOCKS.div_ceil(columns.len()));
     let add = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
     blocks.fold(zeros, add_block).reduce(zeros, add)
 }
@@ -121,10 +123,12 @@ struct Quadratic {
     affine: ExtAffine,
     lefts: LeftFactors,
     rights: Vec<ExtAffine>,
+    /// The products of the identities: a polynomial at the weight, and what multiplies it.
+    polynomials: Vec<[ExtAffine; 2]>,
 }
 
 impl Quadratic {
-    /// The leaves and then the constraints, combined by the powers of `weight`.
+    /// The leaves, the constraints and the identities, combined by the powers of `weight`.
     fn combine(circuit: &Circuit, fingerprint: &Fingerprint, weight: Ext) -> Self {
         let mut sum = Self::default();
         let mut powers = weight.powers();
@@ -133,10 +137,45 @@ impl Quadratic {
             sum.affine.constant += power * constant;
             terms.into_iter().for_each(|(weight, expr)| sum.add(power * weight, expr));
         }
-        for (constraint, power) in circuit.constraints.iter().zip(powers) {
+        for (constraint, power) in circuit.constraints.iter().zip(&mut powers) {
             sum.add(power, &constraint.expr);
         }
+        sum.add_identities(circuit, weight, powers.current);
         sum
+    }
+
+    /// Adds each identity at `weight`, the first of them times `power`.
+    fn add_identities(&mut self, circuit: &Circuit, weight: Ext, mut power: Ext) {
+        // By left factor, if that is no constant, and then by right factor.
+        let mut scales = BTreeMap::<_, BTreeMap<usize, Ext>>::new();
+        for identity in &circuit.identities {
+            for term in &identity.terms {
+                let (left, right) = orient(circuit, term);
+                let mut scale = power * term.scale;
+                if left.is_none() {
+                    let constant = &circuit.polynomials[term.left + term.right - right];
+                    scale *= horner(constant.iter().map(|c| c.constant.into()), weight);
+                }
+                *scales.entry(left).or_default().entry(right).or_default() += scale;
+            }
+            power *= weight.exp_u64(identity.length(&circuit.polynomials) as u64);
+        }
+
+        let add = |sum: &mut ExtAffine, index: usize, scale: Ext| {
+            let coefficients = circuit.polynomials[index].iter().zip(weight.shifted_powers(scale));
+            coefficients.for_each(|(coefficient, power)| sum.add(power, coefficient));
+        };
+        for (left, rights) in scales {
+            let sum = match left {
+                None => &mut self.affine,
+                Some(left) => {
+                    let [left_sum, right_sum] = self.polynomials.push_mut(Default::default());
+                    add(left_sum, left, Ext::ONE);
+                    right_sum
+                }
+            };
+            rights.into_iter().for_each(|(right, scale)| add(sum, right, scale));
+        }
     }
 
     fn add(&mut self, weight: Ext, expr: &Expr) {
@@ -159,7 +198,21 @@ impl Quadratic {
             form.products.push((columns.len(), columns.len() + 1));
             columns.extend([&left, &self.rights[index]].map(ExtCombination::new));
         }
+        for factors in &self.polynomials {
+            form.products.push((columns.len(), columns.len() + 1));
+            columns.extend(factors.iter().map(ExtCombination::new));
+        }
         (form, columns)
+    }
+}
+
+/// The left factor of `term` and its right one; or none and the other, if either is a constant.
+fn orient(circuit: &Circuit, term: &Term) -> (Option<usize>, usize) {
+    let is_constant = |polynomial: &Polynomial| polynomial.iter().all(|c| c.terms.is_empty());
+    match [term.left, term.right].map(|index| is_constant(&circuit.polynomials[index])) {
+        [true, _] => (None, term.right),
+        [_, true] => (None, term.left),
+        _ => (Some(term.left), term.right),
     }
 }
 

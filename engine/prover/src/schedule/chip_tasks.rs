@@ -9,7 +9,7 @@ use super::meter::measure;
 use crate::kernels::ext_vector::ExtVector;
 use crate::protocol::layout::ChipClaim;
 use crate::protocol::transcript::Channel;
-use crate::protocol::{tower, zerocheck};
+use crate::protocol::{rotation, tower, zerocheck};
 use crate::{ProveError, Table};
 
 /// The budget beyond the largest chip. That one keeps every thread busy but for its last rounds, so
@@ -83,11 +83,12 @@ impl ChipTask<'_> {
         let estimates = track_memory.then(|| self.bytes());
         let mut fork = channel.fork(index);
         let leaves = self.stage("tower", estimates.map(|bytes| bytes.tower), || {
-            tower::prove(&mut fork, circuit, table, fingerprint, &mut Vec::new())
+            tower::prove(&mut fork, circuit, table, fingerprint)
         })?;
         let claim = self.stage("zerocheck", estimates.map(|bytes| bytes.zerocheck), || {
-            zerocheck::prove(&mut fork, circuit, table, fingerprint, &leaves, &mut Vec::new())
+            zerocheck::prove(&mut fork, circuit, table, fingerprint, &leaves)
         })?;
+        let claim = rotation::prove(&mut fork, circuit, claim);
         Ok(ChipProof { fork, claim, time: start.elapsed() })
     }
 

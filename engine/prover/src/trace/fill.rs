@@ -7,6 +7,7 @@ use zk_circuit::{Chip, F, Height, Rule, Source, Word, WordOp};
 use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::multilinear::LANES;
 
+use super::identity::Division;
 use super::table::{BLOCK_VECTORS, ColumnBlock, Table};
 use crate::kernels::combination::Polynomial;
 use crate::kernels::vector::Vector;
@@ -29,6 +30,10 @@ pub fn fill(chip: &Chip, events: &[u32], code: &[[F; CODE_FIELDS]]) -> Table {
                 words.iter_mut().zip(event).for_each(|(column, word)| column[row] = *word);
             }
             for (column, rule) in rules.iter().enumerate() {
+                if let Step::Carries(division) = rule {
+                    let vectors = 0..(events.len() / stride).div_ceil(LANES);
+                    vectors.for_each(|vector| division.fill(block, column, vector));
+                }
                 let (earlier, rest) = block.split_at_mut(column);
                 rule.run(&Inputs { index, words, code, earlier }, &mut rest[0]);
             }
@@ -65,6 +70,13 @@ enum Step {
     Word(Node),
     Ratio(Polynomial, Polynomial),
     Cells(Vec<F>),
+    /// The same in every vector.
+    Periodic(Vector),
+    /// A column, and for each lane the lane that it shows.
+    Rotated(usize, [usize; LANES]),
+    /// Fills several columns, and so needs the whole block.
+    Carries(Division),
+    Carried,
 }
 
 impl Step {
@@ -72,9 +84,17 @@ impl Step {
         match (&chip.recipe.rules[column], &chip.circuit.columns[column].source) {
             (Rule::Word(word), _) => Self::Word(Node::new(word)),
             (Rule::Ratio(a, b), _) => Self::Ratio(Polynomial::new(a), Polynomial::new(b)),
-            (Rule::Pattern, source) => match (source, chip.circuit.height) {
+            (Rule::Carries(rule), _) => Self::Carries(Division::new(&chip.circuit, rule)),
+            (Rule::Carried, _) => Self::Carried,
+            (Rule::Source, source) => match (source, chip.circuit.height) {
                 (Source::Pattern(pattern), Height::Log2(bits)) => Self::Cells(pattern.expand(bits)),
-                _ => unreachable!("the builder gives this rule to patterns only"),
+                (Source::Periodic(cells), _) => {
+                    Self::Periodic(Vector::from_fn(|lane| cells[lane % cells.len()]))
+                }
+                (&Source::Rotated { column, by }, height) => {
+                    Self::Rotated(column, std::array::from_fn(|lane| height.rotate(lane, by)))
+                }
+                _ => unreachable!("the builder gives this rule to no other source"),
             },
         }
     }
@@ -96,6 +116,11 @@ impl Step {
                 let first = inputs.index * BLOCK_ROWS + vector * LANES;
                 Vector::from_fn(|lane| cells.get(first + lane).copied().unwrap_or_default())
             }),
+            Self::Periodic(cells) => set(out, |_| *cells),
+            Self::Rotated(column, lanes) => set(out, |vector| {
+                Vector::from_fn(|lane| inputs.earlier[*column][vector].lanes()[lanes[lane]])
+            }),
+            Self::Carries(_) | Self::Carried => {}
         }
     }
 }

@@ -2,9 +2,10 @@
 
 mod counts;
 mod fill;
+mod identity;
 mod table;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use p3_field::PrimeCharacteristicRing;
 use rayon::prelude::*;
@@ -14,7 +15,8 @@ use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Key, Statement};
 
 use self::counts::{CodeIndex, Counts};
-use self::fill::fill;
+pub use self::fill::fill;
+pub(crate) use self::identity::Convolution;
 pub use self::table::{BLOCK_VECTORS, ColumnBlock, Table};
 use crate::Timings;
 
@@ -47,7 +49,7 @@ pub struct Span {
 impl Trace {
     /// The trace of a shard that left these `events`.
     pub fn from_events(key: &Key, statement: Statement, span: Span, events: Events) -> Self {
-        let Events { mut words, registers, image, zero, input, crossings } = events;
+        let Events { catalog, mut words, registers, image, zero, input, crossings } = events;
         let code = &key.contents().program.code;
 
         let started = Instant::now();
@@ -57,15 +59,15 @@ impl Trace {
         words[ChipId::CurveSum.index()] = additions;
         let mut timings = Timings { carry: started.elapsed(), ..Timings::default() };
 
-        let tables = ChipId::all().zip(chips()).zip(words).map(|((id, chip), words)| {
+        let timed_fill = |(id, words): (&ChipId, Vec<u32>)| {
             let started = Instant::now();
-            let table = fill(chip, &words, code);
-            if ChipId::CARRIERS.contains(&id) && table.rows() > 0 {
-                timings.carry += started.elapsed();
-            }
-            table
-        });
-        let tables = tables.collect();
+            let table = fill(id.chip(), &words, code);
+            let carries = ChipId::CARRIERS.contains(id) && table.rows() > 0;
+            (table, if carries { started.elapsed() } else { Duration::ZERO })
+        };
+        let (tables, carrying): (_, Vec<_>) =
+            catalog.ids().par_iter().zip(words).map(timed_fill).unzip();
+        timings.carry += carrying.into_iter().sum::<Duration>();
         let Span { index, start, cycles, next_pc } = span;
         let shard = Shard {
             index,
@@ -90,7 +92,7 @@ impl Trace {
         let code = &key.contents().program.code;
         let code_index = CodeIndex::new(code);
         let wide = ChipId::WideRange.index();
-        let askers = chips().iter().map(|chip| &chip.circuit).zip(&self.tables).enumerate();
+        let askers = key.contents().circuits.iter().zip(&self.tables).enumerate();
         let askers = askers.filter(|(index, (_, table))| *index != wide && table.rows() > 0);
         let mut counts = Counts::of(&askers.map(|chip| chip.1).collect::<Vec<_>>(), &code_index);
 

@@ -3,5 +3,6 @@
 mod chips;
 mod forge;
 mod honest;
+mod precompiles;
 mod protocol;
 mod shards;

@@ -4,7 +4,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use zk_circuit::{
-    Affine, Bus, Circuit, Column, Constraint, Entry, Expr, Height, Pattern, Record, Source,
+    Affine, Bus, Circuit, Column, Constraint, Entry, Expr, Height, Identity, Pattern, Record,
+    Source, Term,
 };
 
 use crate::codec::{Codec, Reader, struct_codec};
@@ -14,7 +15,7 @@ use crate::{Error, FileKind};
 pub struct Circuits;
 
 impl Circuits {
-    const MAX_BYTES: usize = 4 << 20;
+    const MAX_BYTES: usize = 16 << 20;
     const MAX_CHIPS: usize = 1024;
 
     pub fn encode(circuits: &Vec<Circuit>, out: &mut Vec<u8>) {
@@ -32,9 +33,22 @@ impl Circuits {
     }
 }
 
-struct_codec!(Circuit { name, height, columns, constraints, reads, writes, lookups, entries });
+struct_codec!(Circuit {
+    name,
+    height,
+    columns,
+    constraints,
+    polynomials,
+    identities,
+    reads,
+    writes,
+    lookups,
+    entries
+});
 struct_codec!(Column { name, source });
 struct_codec!(Constraint { name, expr });
+struct_codec!(Identity { name, terms });
+struct_codec!(Term { scale, left, right });
 struct_codec!(Entry { record, multiplicity });
 struct_codec!(Record { name, bus, fields });
 struct_codec!(Expr { affine, products });
@@ -72,6 +86,7 @@ impl Codec for Height {
             Self::Free => out.push(0),
             Self::Log2(bits) => (1u8, *bits).encode(out),
             Self::Code => out.push(2),
+            Self::Groups(bits) => (3u8, *bits).encode(out),
         }
     }
 
@@ -80,6 +95,7 @@ impl Codec for Height {
             0 => Ok(Self::Free),
             1 => reader.get().map(Self::Log2),
             2 => Ok(Self::Code),
+            3 => reader.get().map(Self::Groups),
             _ => Err(reader.malformed("a kind of height is unknown")),
         }
     }
@@ -92,6 +108,8 @@ impl Codec for Source {
             Self::Pattern(pattern) => (1u8, pattern.clone()).encode(out),
             Self::Code(field) => (2u8, *field).encode(out),
             Self::ShardTag => out.push(3),
+            Self::Periodic(cells) => (4u8, cells.clone()).encode(out),
+            Self::Rotated { column, by } => (5u8, (*column, *by)).encode(out),
         }
     }
 
@@ -101,6 +119,8 @@ impl Codec for Source {
             1 => reader.get().map(Self::Pattern),
             2 => reader.get().map(Self::Code),
             3 => Ok(Self::ShardTag),
+            4 => reader.get().map(Self::Periodic),
+            5 => reader.get().map(|(column, by)| Self::Rotated { column, by }),
             _ => Err(reader.malformed("a kind of column is unknown")),
         }
     }

@@ -5,12 +5,12 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use zk_circuit::machine::{ADDRESS_LIMIT, BLOCK_BYTES, CODE_FIELDS};
-use zk_circuit::{Circuit, Expr, Height, Record, Source};
+use zk_circuit::{Affine, Circuit, Column, Expr, Height, Record, Source};
 
 use super::{KeyContents, ProgramImage};
 use crate::protocol::multilinear::LANE_BITS;
 
-/// The most columns, and the most records and constraints, of one chip.
+/// The most columns, and the most records and equations, of one chip.
 const MAX_CHIP_ITEMS: usize = 1 << 14;
 const MAX_TABLE_BITS: u32 = 24;
 
@@ -48,33 +48,48 @@ fn memory_map(program: &ProgramImage) -> Verdict {
 
 fn circuit(circuit: &Circuit) -> Verdict {
     let (columns, records) = (circuit.columns.len(), circuit.records().count());
-    let small = columns.max(records + circuit.constraints.len()) <= MAX_CHIP_ITEMS;
+    let small = columns.max(records.saturating_add(circuit.equations())) <= MAX_CHIP_ITEMS;
     require(small, "a chip is too large")?;
     require(records > 0 && circuit.committed().count() > 0, "a chip is empty")?;
-    if let Height::Log2(bits) = circuit.height {
-        require((LANE_BITS as u32..=MAX_TABLE_BITS).contains(&bits), "a height is out of range")?;
-    }
+    let height_in_range = match circuit.height {
+        Height::Free | Height::Code => true,
+        Height::Log2(bits) => (LANE_BITS as u32..=MAX_TABLE_BITS).contains(&bits),
+        Height::Groups(bits) => (1..=LANE_BITS as u32).contains(&bits),
+    };
+    require(height_in_range, "a height is out of range")?;
 
-    let has_source = |source: &Source| match (source, circuit.height) {
+    let group = circuit.height.group();
+    let has_source = |(index, column): (usize, &Column)| match (&column.source, circuit.height) {
         (Source::Committed | Source::ShardTag, _) => true,
         (Source::Pattern(pattern), Height::Log2(bits)) => {
             pattern.terms.iter().all(|(mask, _)| mask >> bits == 0)
         }
         (Source::Code(field), Height::Code) => *field < CODE_FIELDS,
+        (Source::Periodic(cells), Height::Groups(_)) => cells.len() == group,
+        (&Source::Rotated { column, by }, Height::Groups(_)) => {
+            let shown = circuit.columns.get(column).filter(|_| column < index);
+            shown.is_some_and(|shown| shown.source == Source::Committed) && (1..group).contains(&by)
+        }
         _ => false,
     };
-    let sourced = circuit.columns.iter().all(|column| has_source(&column.source));
+    let sourced = circuit.columns.iter().enumerate().all(has_source);
     require(sourced, "a public column does not fit its chip")?;
+
+    let exists = |index: usize| circuit.polynomials.get(index).is_some_and(|p| !p.is_empty());
+    let mut terms = circuit.identities.iter().flat_map(|identity| &identity.terms);
+    let complete = terms.all(|term| exists(term.left) && exists(term.right));
+    require(complete, "an identity names a missing polynomial")?;
 
     let fits = |record: &Record| (1..=Record::MAX_FIELDS).contains(&record.fields.len());
     require(circuit.records().all(fits), "a record has too many or too few fields")?;
 
+    let has_columns = |affine: &Affine| affine.terms.iter().all(|(column, _)| *column < columns);
     let in_chip = |expr: &Expr| {
-        let mut factors = expr.products.iter().flat_map(|(a, b)| [a, b]).chain([&expr.affine]);
-        factors.all(|affine| affine.terms.iter().all(|(column, _)| *column < columns))
+        expr.products.iter().flat_map(|(a, b)| [a, b]).chain([&expr.affine]).all(has_columns)
     };
     let mut exprs = (circuit.records().flat_map(|record| &record.fields))
         .chain(circuit.constraints.iter().map(|constraint| &constraint.expr))
         .chain(circuit.entries.iter().map(|entry| &entry.multiplicity));
-    require(exprs.all(in_chip), "an expression names a missing column")
+    let named = exprs.all(in_chip) && circuit.polynomials.iter().flatten().all(has_columns);
+    require(named, "an expression names a missing column")
 }

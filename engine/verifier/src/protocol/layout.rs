@@ -30,7 +30,7 @@ pub fn padded_rows(rows: u64) -> u64 {
 pub struct Claim {
     /// In the order of the bits of a row's index.
     pub point: Vec<Ext>,
-    /// One for each committed column.
+    /// One for each committed column. Before the rotation argument, rotated ones are among them.
     pub values: Vec<Ext>,
 }
 

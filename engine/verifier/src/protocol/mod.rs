@@ -10,6 +10,7 @@ pub mod merkle;
 pub mod multilinear;
 pub mod opening;
 pub mod parameters;
+pub mod rotation;
 pub mod security;
 pub mod shard;
 pub mod sumcheck;

@@ -53,7 +53,9 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
     let boundary = program.blocks.len() + 2 * (REGISTERS + program.zero_windows.len() + 2) + 1;
     let records = u64::from(limits.records) + u64::from(limits.output_bytes) + boundary as u64;
     let chips = key.circuits.iter();
-    let items = chips.clone().map(|chip| 2 * chip.records().count() + chip.constraints.len());
+    let items = chips
+        .clone()
+        .map(|chip| (2 * chip.records().count() + chip.equations()).max(chip.columns.len()));
     let columns: usize = chips.map(|chip| chip.columns.len()).sum();
     let mut terms = vec![
         term("fingerprints of records", records, parameters.bus_grinding),

@@ -107,6 +107,7 @@ impl Shard {
                 Height::Free => true,
                 Height::Log2(bits) => rows == 1 << bits,
                 Height::Code => rows == code_rows,
+                Height::Groups(_) => rows.is_multiple_of(circuit.height.group()),
             })?;
             all_rows += rows as u64;
             cells += padded_rows(rows as u64) * circuit.committed().count() as u64;

@@ -77,7 +77,7 @@ impl Row {
             let honest = given(&row).unwrap_or_else(|| match rule {
                 Rule::Word(word) => F::new(row.word(word, event, code)),
                 Rule::Ratio(a, b) => row.value(a) * row.value(b).try_inverse().unwrap_or_default(),
-                Rule::Pattern => unreachable!("tables are not filled row by row"),
+                _ => unreachable!("tables and precompiles are not filled row by row"),
             });
             row.cells.push(lies.iter().fold(honest, |cell, lie| match lie {
                 Lie::Set(name, value) if *name == column.name => *value,

@@ -210,10 +210,10 @@ fn patched(change: impl FnOnce(&mut KeyContents), replacement: &[u8]) -> Vec<u8>
 fn unknown_kinds_are_refused() {
     let bus = patched(|key| key.circuits[0].reads[0].bus = Bus::Halt, &[Bus::ALL.len() as u8]);
     assert_malformed(&bus, "a bus is unknown");
-    let height = patched(|key| key.circuits[0].height = Height::Code, &[3]);
+    let height = patched(|key| key.circuits[0].height = Height::Code, &[4]);
     assert_malformed(&height, "a kind of height is unknown");
     let pattern = Source::Pattern(Pattern { terms: Vec::new() });
-    let column = patched(|key| key.circuits[2].columns[1].source = pattern, &[4]);
+    let column = patched(|key| key.circuits[2].columns[1].source = pattern, &[6]);
     assert_malformed(&column, "a kind of column is unknown");
 }
 

@@ -6,7 +6,7 @@ mod tower;
 
 use zk_prover::Table;
 use zk_prover::protocol::transcript::Channel;
-use zk_prover::protocol::zerocheck;
+use zk_prover::protocol::{rotation, zerocheck};
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::Layout;
 use zk_verifier::protocol::transcript::{grinding_message, has_zero_bits};
@@ -76,9 +76,8 @@ pub fn prove(case: &Case, lie: Lie) -> Vec<u8> {
             .map(|tables| tower::Tower::new(circuit, &tables[index], &fingerprint));
         let leaves = layers.prove(&mut fork, &top, bent_layers);
         let table = &tables_in(Through::Zerocheck)[index];
-        let proved =
-            zerocheck::prove(&mut fork, circuit, table, &fingerprint, &leaves, &mut Vec::new());
-        claims.push(proved.claim);
+        let proved = zerocheck::prove(&mut fork, circuit, table, &fingerprint, &leaves);
+        claims.push(rotation::prove(&mut fork, circuit, proved).claim);
         forks.push(fork);
     }
     if let Lie::Order(order) = lie {
