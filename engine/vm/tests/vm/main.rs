@@ -5,6 +5,7 @@ mod decoding;
 mod loading;
 mod memory_map;
 mod oracle;
+mod precompiles;
 mod running;
 mod summary;
 mod traps;
