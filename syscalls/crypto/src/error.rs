@@ -22,4 +22,7 @@ pub enum Error {
     /// A KZG proof does not open the commitment to this value.
     #[error("the KZG proof does not open the commitment to this value")]
     InvalidProof,
+    /// A number for [`modexp`](crate::modexp()) has more than 1024 bytes.
+    #[error("a number is longer than the limit of 1024 bytes")]
+    TooLong,
 }

@@ -8,6 +8,12 @@
 
 extern crate alloc;
 
+mod advice;
 mod error;
+mod hash;
+mod modexp;
 
+pub use digest::{self, Digest};
 pub use error::Error;
+pub use hash::{Blake2b256, Blake2b512, Keccak256, Sha256, blake2b_compress, keccak256, sha256};
+pub use modexp::modexp;
