@@ -9,9 +9,17 @@
 extern crate alloc;
 
 mod advice;
+pub mod bls12_381;
+pub mod bn254;
+mod curve;
+mod ecdsa;
 mod error;
 mod hash;
+pub mod kzg;
 mod modexp;
+pub mod p256;
+mod pairing;
+pub mod secp256k1;
 
 pub use digest::{self, Digest};
 pub use error::Error;

@@ -1,0 +1,7 @@
+//! The library on the host and in a guest, against independent crates and public vectors.
+
+mod advice;
+mod cases;
+mod curves;
+mod machine;
+mod vectors;
