@@ -8,7 +8,8 @@ use std::{env, fs};
 use toml::{Table, Value};
 
 /// Each crate that a new project gets: its name, which names its copy, and its folder here.
-const CRATES: [(&str, &str); 2] = [("zk-rt", "runtime"), ("zk-syscalls", "syscalls")];
+const CRATES: [(&str, &str); 3] =
+    [("zk-crypto", "syscalls/crypto"), ("zk-rt", "runtime"), ("zk-syscalls", "syscalls")];
 /// What a copy holds besides its manifest, where it exists.
 const SOURCES: [&str; 3] = ["src", "build.rs", "README.md"];
 const LICENCES: [&str; 2] = ["LICENSE-APACHE", "LICENSE-MIT"];

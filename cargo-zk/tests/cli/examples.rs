@@ -1,5 +1,6 @@
 //! The commands that build, on the repository's examples.
 
+use std::fs;
 use std::path::Path;
 
 use crate::scratch::{Ran, Scratch, assert_mentions, repository};
@@ -24,6 +25,51 @@ fn fibonacci_is_proved_and_verified() {
     let info = zk(&scratch, "info --example fibonacci --json").succeeds().json();
     assert_eq!(verified["program_id"], info["program_id"]);
     zk(&scratch, "verify-constraints --example fibonacci --hints=3").succeeds();
+}
+
+/// Runs the `cargo zk prove` line in each example's documentation, with `verb` as its command.
+fn follow_documentation(verb: &str) {
+    let scratch = Scratch::new();
+    for example in fs::read_dir(repository().join("examples/examples")).unwrap() {
+        let source = fs::read_to_string(example.unwrap().path()).unwrap().replace("\\\n//! ", "");
+        let mut lines = source.lines();
+        let options = lines.find_map(|line| line.strip_prefix("//! cargo zk prove ")).unwrap();
+        assert!(options.contains("--public-io"), "{options}");
+        let mut command = scratch.command(verb);
+        command.args(options.split_whitespace());
+        if verb == "prove" {
+            command.arg("--out-proof").arg(scratch.path("proof.bin"));
+        }
+        command.current_dir(repository()).env("CARGO_TARGET_DIR", target_dir());
+        Ran::of(&mut command).succeeds();
+    }
+}
+
+#[test]
+fn every_example_gives_its_documented_output() {
+    follow_documentation("run");
+}
+
+#[test]
+#[ignore = "proves every example"]
+fn every_example_is_proved() {
+    follow_documentation("prove");
+}
+
+#[test]
+fn a_call_without_a_result_has_no_proof() {
+    let scratch = Scratch::new();
+    zk(&scratch, "prove --example secp256k1_syscalls --hints=5")
+        .fails(1, &["precompile `secp256k1_decompress`", "no point of the curve has this x"]);
+    assert!(scratch.files().is_empty());
+}
+
+#[test]
+fn keccak_is_proved_and_verified() {
+    let scratch = Scratch::new();
+    zk(&scratch, "prove --example keccak_syscall --hints=1 --out-vk vk.bin").succeeds();
+    // The first lane of the Keccak team's first test of the permutation.
+    scratch.zk("verify --public-io=0x40e1dde7,0xf1258f79").succeeds();
 }
 
 #[test]

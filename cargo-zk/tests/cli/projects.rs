@@ -26,6 +26,19 @@ fn a_new_project_proves_even_inside_another_workspace() {
     fs::write(&main, source.replace("u32 = 10", "u32 = zk_rt::read()")).unwrap();
     zk("run --hints=3 --public-io=14").succeeds();
 
+    // The cryptography library costs nothing until its line is uncommented.
+    assert!(!fs::read_to_string(project.join("Cargo.lock")).unwrap().contains("zk-crypto"));
+    let manifest = project.join("Cargo.toml");
+    let text = fs::read_to_string(&manifest).unwrap();
+    fs::write(&manifest, text.replace("# zk-crypto", "zk-crypto")).unwrap();
+    fs::write(&main, r#"fn main() { zk_rt::commit_slice(&zk_crypto::sha256(b"abc")[..4]) }"#)
+        .unwrap();
+    let hashed = zk("run --json").succeeds();
+    assert!(!hashed.stderr.contains("generated"), "the build warns: {}", hashed.stderr);
+    assert_eq!(hashed.json()["public_output"], "ba7816bf");
+    let calls = zk("info --json").succeeds().json()["syscalls"].to_string();
+    assert!(calls.contains("sha256_compress") && !calls.contains("keccak"), "{calls}");
+
     fs::write(&main, "fn main() { undefined() }").unwrap();
     let broken = zk("prove --out-proof second.bin --json");
     assert_eq!(broken.status, Some(1));
@@ -53,7 +66,9 @@ fn a_new_project_has_one_id_wherever_it_is_and_passes_its_test() {
 fn a_new_project_needs_neither_the_checkout_nor_our_names_in_a_registry() {
     let scratch = Scratch::new();
     scratch.zk("new guest").succeeds();
-    for folder in ["guest", "guest/vendor/zk-rt", "guest/vendor/zk-syscalls"] {
+    for folder in
+        ["guest", "guest/vendor/zk-crypto", "guest/vendor/zk-rt", "guest/vendor/zk-syscalls"]
+    {
         let text = String::from_utf8(scratch.read(&format!("{folder}/Cargo.toml"))).unwrap();
         assert!(!text.contains("workspace = true"), "{text}");
         assert!(!text.contains(repository().to_str().unwrap()), "{text}");

@@ -41,7 +41,8 @@ pub struct ElfSummary {
     pub instruction_mix: Vec<(Op, usize)>,
     /// The functions, largest first. Empty if the file is stripped.
     pub functions: Vec<Function>,
-    /// The constants that straight-line code puts in `a7` before an `ecall`, sorted.
+    /// The constants that straight-line code puts in `a7` before an `ecall`, and the numbers of
+    /// the precompiles that the program declares, sorted.
     pub calls: Vec<u32>,
     /// The words inside functions that cannot be proved, `unimp` aside, by address.
     pub unprovable: Vec<UnprovableWord>,
@@ -70,7 +71,7 @@ impl ElfSummary {
             sections: symbols::sections(file).unwrap_or_default(),
             instruction_mix: instruction_mix(program.code()),
             functions,
-            calls: visible_calls(program.code()),
+            calls: visible_calls(&program),
             unprovable,
             unimp_count: unimps.len(),
         })
@@ -92,10 +93,10 @@ fn instruction_mix(code: &[CodeWord]) -> Vec<(Op, usize)> {
     mix
 }
 
-fn visible_calls(code: &[CodeWord]) -> Vec<u32> {
-    let mut calls = BTreeSet::new();
+fn visible_calls(program: &Program) -> Vec<u32> {
+    let mut calls: BTreeSet<_> = program.precompiles().iter().map(|it| it.number()).collect();
     let mut a7: Option<u32> = None;
-    for CodeWord { instruction, .. } in code {
+    for CodeWord { instruction, .. } in program.code() {
         match (instruction.op, instruction.rd, instruction.rs1) {
             (Op::Ecall, ..) => calls.extend(a7),
             (Op::Lui, A7, _) | (Op::Addi, A7, 0) => a7 = Some(instruction.imm),

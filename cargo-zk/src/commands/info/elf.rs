@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use zk_syscalls::number;
+use zk_syscalls::precompile::Precompile;
 use zk_vm::{ElfSummary, Segment};
 
 use super::File;
@@ -106,8 +107,11 @@ fn permissions(segment: &Segment) -> &'static str {
     }
 }
 
-fn call_name(call: u32) -> &'static str {
-    match call {
+fn call_name(call: u32) -> String {
+    if let Some(precompile) = Precompile::from_number(call) {
+        return precompile.to_string();
+    }
+    let name = match call {
         number::WRITE => "write",
         number::HALT => "halt",
         number::COMMIT_WORD => "commit_word",
@@ -115,5 +119,6 @@ fn call_name(call: u32) -> &'static str {
         number::INPUT_AVAILABLE => "input_available",
         number::ABORT => "abort",
         _ => "unknown",
-    }
+    };
+    name.to_owned()
 }

@@ -14,7 +14,7 @@ const TAKEN: [(&str, &str); 4] = [
     ),
     ("alloc core proc_macro std test", "it is one of Rust's own libraries"),
     ("build deps examples incremental", "cargo has a folder of that name beside the binary"),
-    ("zk_rt zk_syscalls", "the project depends on a crate of that name"),
+    ("zk_crypto zk_rt zk_syscalls", "the project comes with a crate of that name"),
 ];
 
 /// Says why `name` will not do. One that passes is safe to paste into any template.

@@ -1,6 +1,7 @@
 //! Builds real guests and runs them, and checks the choice of tools against stand-ins.
 
 mod examples;
+mod precompiles;
 mod projects;
 mod runtime;
 mod toolchains;

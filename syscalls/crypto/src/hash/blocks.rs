@@ -20,7 +20,13 @@ impl<const WORDS: usize, const HOLDS_LAST: bool> Blocks<WORDS, HOLDS_LAST> {
 
     #[inline(always)]
     pub fn new() -> Self {
-        Self { block: MaybeUninit::uninit(), filled: 0 }
+        // A struct literal would become a constant, which the compiler fills with zeros.
+        let mut blocks = MaybeUninit::<Self>::uninit();
+        // SAFETY: the other field may be uninitialised.
+        unsafe {
+            (&raw mut (*blocks.as_mut_ptr()).filled).write(0);
+            blocks.assume_init()
+        }
     }
 
     /// Appends `data`, and shows `compress` each block that it completes.

@@ -6,11 +6,7 @@ use zk_syscalls::precompile::Precompile::{
 };
 use zk_syscalls::precompile::blake2b::{IV, SIGMA};
 
-use super::{call, from_bytes, random_words};
-
-fn from_lanes(lanes: &[u64]) -> Vec<u32> {
-    lanes.iter().flat_map(|&lane| [lane as u32, (lane >> 32) as u32]).collect()
-}
+use super::{call, from_bytes, from_lanes, random_words};
 
 fn random_bytes(rng: &mut Rng, count: usize) -> Vec<u8> {
     (0..count).map(|_| rng.u8(..)).collect()

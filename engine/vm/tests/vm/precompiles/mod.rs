@@ -3,6 +3,7 @@
 mod advice;
 mod curves;
 mod hashes;
+mod host;
 mod integers;
 mod operands;
 
@@ -117,4 +118,8 @@ fn to_words(number: &BigUint, count: usize) -> Vec<u32> {
 
 fn from_bytes(bytes: &[u8]) -> Vec<u32> {
     bytes.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word)).collect()
+}
+
+fn from_lanes(lanes: &[u64]) -> Vec<u32> {
+    lanes.iter().flat_map(|&lane| [lane as u32, (lane >> 32) as u32]).collect()
 }
