@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use num_bigint::BigUint;
-use zk_crypto_guest::Operation::{self, *};
 use zk_syscalls::precompile::{ADVICE_WORDS, Precompile};
 use zk_vm::{ExecutionError, Machine, MemoryAccess, Step, Tracer};
 
 use crate::cases::Case;
 use crate::cases::points::modulus;
 use crate::machine::{CASES, PROGRAM, assert_outcomes, input_of, outcomes};
+use crate::operations::Operation::{self, *};
 
 /// The advice that a run took.
 #[derive(Default)]

@@ -4,10 +4,10 @@ use ark_ec::bls12::Bls12Config;
 use ark_ec::bn::BnConfig;
 use ark_ec::short_weierstrass::SWCurveConfig;
 use num_bigint::{BigInt, BigUint};
-use zk_crypto_guest::Operation;
 
 use crate::cases::points::{cofactor, modulus};
 use crate::cases::seeded;
+use crate::operations::Operation;
 
 fn agree_on_the_host(seed: u64) {
     for case in Operation::ALL.into_iter().flat_map(|operation| seeded(operation, seed)) {

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use zk_build::BuildOptions;
-use zk_crypto_guest::{Operation, Payload, outcome};
 use zk_prover::{Limits, Plan, Prover, Settings, check_constraints, keygen, plan};
 use zk_verifier::{Key, verify};
 use zk_vm::Program;
 
 use crate::cases::{Case, seeded};
+use crate::operations::{Operation, Payload, outcome};
 
 pub static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
     let options = BuildOptions {

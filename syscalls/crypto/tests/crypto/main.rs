@@ -4,4 +4,6 @@ mod advice;
 mod cases;
 mod curves;
 mod machine;
+#[path = "../guest/src/operations.rs"]
+mod operations;
 mod vectors;

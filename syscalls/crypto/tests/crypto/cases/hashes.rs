@@ -4,9 +4,9 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 use tiny_keccak::{Hasher, Keccak};
 use zk_crypto::Error;
-use zk_crypto_guest::Payload;
 
 use super::{Cases, bytes, padded};
+use crate::operations::Payload;
 
 pub fn keccak256(message: &[u8]) -> Vec<u8> {
     let (mut hasher, mut digest) = (Keccak::v256(), vec![0; 32]);

@@ -5,10 +5,10 @@ use ark_ff::{AdditiveGroup, Field};
 use c_kzg::{Blob, Bytes32, Bytes48, FIELD_ELEMENTS_PER_BLOB, ethereum_kzg_settings};
 use fastrand::Rng;
 use zk_crypto::Error::{self, *};
-use zk_crypto_guest::Payload;
 
 use super::points::*;
 use super::{Cases, padded};
+use crate::operations::Payload;
 
 /// z, y, the commitment and the proof, for the polynomial with these values.
 fn opening(z: Fr, mut value: impl FnMut() -> Fr) -> [Vec<u8>; 4] {

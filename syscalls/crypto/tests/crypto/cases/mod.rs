@@ -12,7 +12,8 @@ use ark_bn254 as bn;
 use fastrand::Rng;
 use num_bigint::BigUint;
 use zk_crypto::Error;
-use zk_crypto_guest::Operation::{self, *};
+
+use crate::operations::Operation::{self, *};
 
 #[derive(Clone)]
 pub struct Case {

@@ -2,11 +2,11 @@
 
 use ark_bls12_381::Fr;
 use num_bigint::BigUint;
-use zk_crypto_guest::Operation::{self, *};
-use zk_crypto_guest::Payload;
 
 use crate::cases::padded;
 use crate::cases::points::modulus;
+use crate::operations::Operation::{self, *};
+use crate::operations::Payload;
 
 /// The zeros before each element of BLS12-381's field.
 const PADDING: [u8; 16] = [0; 16];

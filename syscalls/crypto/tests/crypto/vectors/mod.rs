@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 use std::{env, fs};
 
 use serde_json::Value;
-use zk_crypto_guest::Operation::{self, *};
 
 use crate::machine::{checked, input, proved};
+use crate::operations::Operation::{self, *};
 
 const FILES: [(&str, Operation); 15] = [
     ("blake2F", Blake2bCompress),

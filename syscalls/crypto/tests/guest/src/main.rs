@@ -1,6 +1,8 @@
 //! Reads a count, then that many operations with their payloads, and commits each outcome.
 
-use zk_crypto_guest::{Operation, outcome};
+mod operations;
+
+use operations::{Operation, outcome};
 
 fn main() {
     for _ in 0..zk_rt::read::<u32>() {

@@ -4,7 +4,6 @@ use zk_crypto::{Error, bls12_381, bn254, kzg, p256, secp256k1};
 
 /// An operation. Its payload is the arguments of its function in order, unless stated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[expect(missing_docs, reason = "each is named after its function")]
 pub enum Operation {
     Sha256,
     Keccak256,
