@@ -187,16 +187,31 @@ impl ExtCombination {
     /// Its value where column `i` is `cell(i)`.
     #[inline(always)]
     pub fn evaluate(&self, cell: &impl Fn(usize) -> Vector) -> ExtVector {
+        self.fours.iter().fold(self.all_but_fours(cell), |sum, terms| sum + terms.evaluate(cell))
+    }
+
+    /// Its values on the first vectors of `block`. Each column is read once, from end to end.
+    #[inline]
+    pub fn evaluate_block<const N: usize>(&self, block: &[[Vector; N]], out: &mut [ExtVector]) {
+        for (vector, out) in (0..N).zip(&mut *out) {
+            *out = self.all_but_fours(&|column| block[column][vector]);
+        }
+        for terms in &self.fours {
+            for (vector, out) in (0..N).zip(&mut *out) {
+                *out += terms.evaluate(&|column| block[column][vector]);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn all_but_fours(&self, cell: &impl Fn(usize) -> Vector) -> ExtVector {
         let [_, b, c, d] = self.constant;
-        let mut sum = ExtVector([
+        let sum = ExtVector([
             self.base.evaluate(cell),
             Vector::splat(b),
             Vector::splat(c),
             Vector::splat(d),
         ]);
-        for terms in &self.fours {
-            sum += terms.evaluate(cell);
-        }
         match &self.rest {
             Rest::None => sum,
             Rest::One(terms) => sum + terms.evaluate(cell),

@@ -3,9 +3,11 @@
 use p3_field::PrimeCharacteristicRing;
 use zk_circuit::{Affine, Circuit, Expr, Ext, F};
 use zk_verifier::protocol::buses::Fingerprint;
+use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::multilinear::LANES;
 use zk_verifier::protocol::tower::Leaf;
 
+use super::sumcheck::{Tile, tile_length};
 use crate::Table;
 use crate::kernels::combination::{ExtAffine, ExtCombination, Polynomial};
 use crate::kernels::ext_vector::{ExtVector, coordinates};
@@ -60,21 +62,27 @@ impl<'a> Leaves<'a> {
         Self { table, leaves: leaves.into_iter().map(compile).collect(), padding }
     }
 
-    /// Writes the leaves of one vector of rows to `out`.
-    pub fn evaluate(&self, vector: usize, out: &mut [ExtVector]) {
-        let cell = self.table.vector_in_order(vector);
-        for (out, leaf) in out.iter_mut().zip(&self.leaves) {
-            let mut sum = leaf.affine.evaluate(&cell);
+    /// Writes the leaves of one `block` to `out`, from number `first` on.
+    pub fn evaluate(&self, block: usize, first: usize, out: &mut [Tile]) {
+        let cells = self.table.block(block);
+        let length = tile_length(self.table.vectors());
+        let rows = self.table.rows() - block * BLOCK_ROWS;
+        for ((out, leaf), padding) in
+            out.iter_mut().zip(&self.leaves[first..]).zip(&self.padding[first..])
+        {
+            let out = &mut out[..length];
+            leaf.affine.evaluate_block(cells, out);
             for (field, weight) in &leaf.quadratic {
-                let field: Vector = field.evaluate(&cell);
-                sum += ExtVector::from_coordinates(|k| field * weight[k]);
+                for (vector, out) in out.iter_mut().enumerate() {
+                    let field: Vector = field.evaluate(&|column| cells[column][vector]);
+                    *out += ExtVector::from_coordinates(|k| field * weight[k]);
+                }
             }
-            *out = sum;
-        }
-        let rows = self.table.rows() - vector * LANES;
-        if rows < LANES {
-            for (out, padding) in out.iter_mut().zip(&self.padding) {
-                *out = ExtVector::from_fn(|i| if i < rows { out.lane(i) } else { padding.lane(i) });
+            if let Some([last, rest @ ..]) = out.get_mut(rows / LANES..) {
+                for (cells, padding) in last.0.iter_mut().zip(padding.0) {
+                    cells.lanes_mut()[rows % LANES..].fill(padding.lanes()[0]);
+                }
+                rest.fill(*padding);
             }
         }
     }

@@ -2,9 +2,11 @@
 //! zerocheck.
 //!
 //! The form has no coefficients: callers move them into the columns beforehand, so a round costs
-//! two products per pair of columns and one product per column to fold. Rows are folded in place,
-//! each round in the same pass as the next round's sums, and rows that are all padding are never
-//! touched.
+//! two products per pair of columns and one product per column to fold. Columns are folded in place,
+//! each round in the same pass as the next round's sums and one term at a time, so that a term's tiles
+//! stay in the nearest cache however wide the form is. Blocks that are all padding are never touched.
+
+use std::ops::Range;
 
 use p3_field::Field;
 use rayon::prelude::*;
@@ -15,70 +17,100 @@ use zk_verifier::protocol::tower::Evaluations;
 use super::transcript::Channel;
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
 use crate::kernels::prefetch::prefetch;
+use crate::trace::BLOCK_VECTORS;
 
 /// The vectors that one parallel task takes at least.
 pub const TASK_VECTORS: usize = 1024;
+const TILE_BITS: usize = BLOCK_VECTORS.ilog2() as usize;
+const PAIRS: usize = BLOCK_VECTORS / 2;
 
-/// A sum of columns and of products of two columns.
-#[derive(Clone, Debug, Default)]
-pub struct Form {
-    /// The columns that are added.
-    pub linear: Vec<usize>,
-    /// The pairs of columns whose product is added.
-    pub products: Vec<(usize, usize)>,
+/// One column of one block of rows.
+pub type Tile = [ExtVector; BLOCK_VECTORS];
+
+/// The vectors of a tile that are in use, in a table of this many `vectors`. All others are left alone.
+pub fn tile_length(vectors: usize) -> usize {
+    vectors.next_power_of_two().min(BLOCK_VECTORS)
 }
 
-impl Form {
+/// A part of the form. No two share a column.
+#[derive(Clone, Copy, Debug)]
+pub enum Term {
+    /// This column.
+    Linear(usize),
+    /// The product of these.
+    Product(usize, usize),
+}
+
+impl Term {
     /// On the line through two rows: its value at the first, and its leading coefficient.
     #[inline(always)]
-    fn along(&self, low: &[ExtVector], high: &[ExtVector]) -> [ExtVector; 2] {
-        let (mut at_low, mut leading) = (ExtVector::ZERO, ExtVector::ZERO);
-        for &column in &self.linear {
-            at_low += low[column];
+    fn along(self, row: impl Fn(usize) -> [ExtVector; 2], sums: &mut [ExtVector; 2]) {
+        match self {
+            Self::Linear(a) => sums[0] += row(a)[0],
+            Self::Product(a, b) => {
+                let ([a, next_a], [b, next_b]) = (row(a), row(b));
+                sums[0] += a * b;
+                sums[1] += (next_a - a) * (next_b - b);
+            }
         }
-        for &(a, b) in &self.products {
-            at_low += low[a] * low[b];
-            leading += (high[a] - low[a]) * (high[b] - low[b]);
+    }
+
+    fn columns(self) -> impl Iterator<Item = usize> {
+        match self {
+            Self::Linear(a) => [a, a].into_iter().take(1),
+            Self::Product(a, b) => [a, b].into_iter().take(2),
         }
-        [at_low, leading]
     }
 }
 
-/// Columns of the extension field, one vector of each to a row.
+/// A sum of terms, in groups whose columns are prepared together.
+pub type Form = Vec<Vec<Term>>;
+
+fn along(form: &Form, row: impl Fn(usize) -> [ExtVector; 2]) -> [ExtVector; 2] {
+    let mut sums = [ExtVector::ZERO; 2];
+    form.iter().flatten().for_each(|term| term.along(&row, &mut sums));
+    sums
+}
+
+/// Columns of the extension field, block by block.
 #[derive(Debug)]
 pub struct Columns<'a> {
-    /// Whole rows, one after another.
-    pub cells: &'a mut [ExtVector],
-    /// Stands for every row past those. It has the same value in all lanes of a column.
+    /// Whole blocks, one after another.
+    pub tiles: &'a mut [Tile],
+    /// The tiles in a block.
+    pub stride: usize,
+    /// Those of them that are these columns.
+    pub range: Range<usize>,
+    /// Stands for every row past the blocks. It has the same value in all lanes of a column.
     pub padding: Vec<ExtVector>,
 }
 
 /// Proves that the sum of `eq(point, x) * form(columns at x)` is `claim`, and returns the columns
-/// at the sumcheck's point. Each row, by its index, passes through `prepare` before it is first
-/// read; the padding is taken as it is.
+/// at the sumcheck's point. Before a group of the form is first read in a block, `prepare` gets the
+/// indices of the two and the block's columns; the padding is taken as it is.
 pub fn prove(
     channel: &mut Channel,
     form: &Form,
     columns: Columns,
-    prepare: impl Fn(usize, &mut [ExtVector]) + Sync,
+    prepare: impl Fn(usize, usize, &mut [Tile]) + Sync,
     point: &[Ext],
     claim: Ext,
 ) -> Evaluations {
     let (row_point, lane_point) = point.split_at(point.len() - LANE_BITS);
     let mut rounds = Rounds { channel, claim, challenges: Vec::with_capacity(point.len()) };
     let mut row = if row_point.is_empty() {
-        prepare(0, columns.cells);
-        columns.cells.to_vec()
+        let tiles = &mut columns.tiles[columns.range];
+        (0..form.len()).for_each(|group| prepare(group, 0, tiles));
+        tiles.iter().map(|tile| tile[0]).collect()
     } else {
         bind_rows(&mut rounds, form, columns, prepare, row_point, lane_point)
     };
 
     for (round, &coordinate) in lane_point.iter().enumerate() {
-        let halves = row.iter().map(|column| column.deinterleave(&ExtVector::ZERO));
-        let (low, high): (Vec<_>, Vec<_>) = halves.map(|[low, high]| (low, high)).unzip();
+        let halves: Vec<_> = row.iter().map(|cell| cell.deinterleave(&ExtVector::ZERO)).collect();
         let weights = ExtVector::from_slice(&eq_table(&lane_point[round + 1..]));
-        let challenge = rounds.play(form.along(&low, &high), weights, coordinate);
-        row = low.into_iter().zip(high).map(|(low, high)| challenge.line(low, high)).collect();
+        let challenge = rounds.play(along(form, |column| halves[column]), weights, coordinate);
+        row = halves.into_iter().map(|[low, high]| challenge.line(low, high)).collect();
     }
     Evaluations { point: rounds.challenges, values: row.iter().map(|cell| cell.lane(0)).collect() }
 }
@@ -109,70 +141,84 @@ impl Rounds<'_> {
     }
 }
 
-/// Plays the rounds over the rows' index and returns the one row that is left.
+/// Plays the rounds over the vectors' index and returns the one vector of each column that is left.
 ///
-/// Before round `j` the live rows are those at multiples of `2^j`.
+/// Round `j` works on the blocks at multiples of `2^j`, each of which it first makes of two.
 fn bind_rows(
     rounds: &mut Rounds,
     form: &Form,
-    Columns { cells, padding }: Columns,
-    prepare: impl Fn(usize, &mut [ExtVector]) + Sync,
+    Columns { tiles, stride, range, padding }: Columns,
+    prepare: impl Fn(usize, usize, &mut [Tile]) + Sync,
     row_point: &[Ext],
     lane_point: &[Ext],
 ) -> Vec<ExtVector> {
-    let width = padding.len();
     let lane_weights = ExtVector::from_slice(&eq_table(lane_point));
-    let [on_padding, _] = form.along(&padding, &padding);
-    // Folds the first row of `rows` with the one `distance` rows on.
-    let fold = |challenge: &Multiplier, rows: &mut [ExtVector], distance: usize| {
-        let (low, rest) = rows.split_at_mut(width);
-        let high = rest.get((distance - 1) * width..distance * width).unwrap_or(&padding);
-        for (low, high) in low.iter_mut().zip(high) {
-            prefetch(low, 2 * distance * width);
-            prefetch(low, 3 * distance * width);
-            *low = challenge.line(*low, *high);
-        }
-    };
-
+    let [on_padding, _] = along(form, |column| [padding[column]; 2]);
     let mut challenge: Option<Multiplier> = None;
     for (round, &coordinate) in row_point.iter().enumerate() {
-        let half = width << round;
-        let make_row = |index: usize, rows: &mut [ExtVector]| match &challenge {
-            None => prepare(index, &mut rows[..width]),
-            Some(challenge) => fold(challenge, rows, 1 << (round - 1)),
-        };
-        // `eq` is split into a factor for each task and a small table that the tasks share.
         let rest = &row_point[round + 1..];
-        let task_bits = ((TASK_VECTORS / width).max(1).ilog2() as usize).min(rest.len());
-        let inner = eq_table(&rest[..task_bits]);
-        let multipliers: Vec<_> = inner.iter().map(|&weight| Multiplier::new(weight)).collect();
-        let outer = eq_table(&rest[task_bits..]);
+        let (in_tile, of_block) = rest.split_at(rest.len().min(TILE_BITS - 1));
+        let in_tile: Vec<_> = eq_table(in_tile).into_iter().map(Multiplier::new).collect();
+        let length = 2 * in_tile.len();
 
-        // Summing differences from the padding's value leaves nothing to add for the rows not there.
-        let run_task = |(task, (rows, &weight)): (usize, (&mut [ExtVector], &Ext))| {
-            let mut sums = [ExtVector::ZERO; 2];
-            for (pair, (rows, weight)) in rows.chunks_mut(2 * half).zip(&multipliers).enumerate() {
-                let index = 2 * ((task << task_bits) + pair);
-                let (low, high) = rows.split_at_mut(half.min(rows.len()));
-                make_row(index, low);
-                if !high.is_empty() {
-                    make_row(index + 1, high);
+        let run_block = |(index, (blocks, weight)): (usize, (&mut [Tile], Ext))| {
+            let (first, others) = blocks.split_at_mut(stride);
+            let first = &mut first[range.clone()];
+            let second =
+                others.get(((stride << round) / 2).saturating_sub(stride)..).unwrap_or_default();
+            let mut sums = [[ExtVector::ZERO; 2]; PAIRS];
+            for (group, terms) in form.iter().enumerate() {
+                if challenge.is_none() {
+                    prepare(group, index, first);
                 }
-                let [at_low, leading] = form.along(low, high.get(..width).unwrap_or(&padding));
-                sums[0] += weight.times(at_low - on_padding);
-                sums[1] += weight.times(leading);
+                for term in terms {
+                    for (challenge, column) in challenge.iter().cycle().zip(term.columns()) {
+                        let second = second.get(range.start + column).ok_or(&padding[column]);
+                        fold(challenge, &mut first[column], second, length);
+                    }
+                    for (pair, sums) in sums[..length / 2].iter_mut().enumerate() {
+                        term.along(|column| first[column].as_chunks().0[pair], sums);
+                    }
+                }
             }
+            // Summing differences from the padding's value leaves nothing to add for absent blocks.
+            let weighted = |([at_low, leading], weight): ([ExtVector; 2], &Multiplier)| {
+                [weight.times(at_low - on_padding), weight.times(leading)]
+            };
+            let sums = sums.into_iter().zip(&in_tile).map(weighted).fold([ExtVector::ZERO; 2], add);
             sums.map(|sum| Multiplier::new(weight).times(sum))
         };
-        let tasks = cells.par_chunks_mut((2 * half) << task_bits).zip(&outer).enumerate();
-        let sums =
-            tasks.map(run_task).reduce(|| [ExtVector::ZERO; 2], |[a, b], [c, d]| [a + c, b + d]);
+        let blocks = tiles.par_chunks_mut(stride << round).zip(eq_table(of_block)).enumerate();
+        let blocks = blocks.with_min_len(TASK_VECTORS.div_ceil(range.len() * BLOCK_VECTORS));
+        let sums = blocks.map(run_block).reduce(|| [ExtVector::ZERO; 2], add);
         challenge = Some(rounds.play([sums[0] + on_padding, sums[1]], lane_weights, coordinate));
     }
-    if let Some(challenge) = challenge {
-        fold(&challenge, cells, 1 << (row_point.len() - 1));
+    let last = |(challenge, tile): (&Multiplier, &Tile)| challenge.line(tile[0], tile[1]);
+    challenge.iter().cycle().zip(&tiles[range]).map(last).collect()
+}
+
+fn add([a, b]: [ExtVector; 2], [c, d]: [ExtVector; 2]) -> [ExtVector; 2] {
+    [a + c, b + d]
+}
+
+/// Makes the first `length` vectors of `tile` of twice as many: its own and then, if it takes more,
+/// those of the next block's tile or of the padding.
+#[inline(always)]
+fn fold(challenge: &Multiplier, tile: &mut Tile, next: Result<&Tile, &ExtVector>, length: usize) {
+    for pair in 0..length.min(PAIRS) {
+        prefetch(&tile.as_chunks::<2>().0[pair], PAIRS);
+        tile[pair] = challenge.line(tile[2 * pair], tile[2 * pair + 1]);
     }
-    cells[..width].to_vec()
+    let rest = &mut tile[PAIRS..length.max(PAIRS)];
+    match next {
+        Ok(next) => {
+            for (cell, pair) in rest.iter_mut().zip(next.as_chunks::<2>().0) {
+                prefetch(pair, PAIRS);
+                *cell = challenge.line(pair[0], pair[1]);
+            }
+        }
+        Err(padding) => rest.fill(*padding),
+    }
 }
 
 #[cfg(test)]
@@ -189,10 +235,10 @@ mod tests {
     #[test]
     fn it_agrees_with_the_sum_written_out() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let form = Form { linear: vec![2], products: vec![(0, 1), (1, 1)] };
-        let plain = |row: &[Ext]| row[2] + row[0] * row[1] + row[1] * row[1];
-        for rows in [1, 2, 3, 4, 5, 7, 9, 31, 513, 700, 1025] {
-            let mut cells: Vec<_> = (0..3 * rows).map(|_| random::ext_vector(&mut rng)).collect();
+        let form = vec![vec![Term::Linear(2)], vec![Term::Product(0, 1)]];
+        let plain = |row: &[Ext]| row[2] + row[0] * row[1];
+        for rows in [1, 2, 3, 4, 5, 7, 9, 16, 17, 31, 33, 513, 700, 1025] {
+            let cells: Vec<_> = (0..3 * rows).map(|_| random::ext_vector(&mut rng)).collect();
             let padding: Vec<_> = (0..3).map(|_| ExtVector::splat(random::ext(&mut rng))).collect();
             let point: Vec<_> =
                 (0..variables(rows * LANES)).map(|_| random::ext(&mut rng)).collect();
@@ -205,8 +251,17 @@ mod tests {
             let claim = evaluate(&terms.collect::<Vec<_>>(), &in_row_order(&point));
 
             let mut channel = Channel::new(Vec::new());
-            let input = Columns { cells: &mut cells, padding };
-            let proved = prove(&mut channel, &form, input, |_, _| {}, &point, claim);
+            let mut tiles =
+                vec![[ExtVector::ZERO; BLOCK_VECTORS]; 4 * rows.div_ceil(BLOCK_VECTORS)];
+            let prepare = |group: usize, block: usize, tiles: &mut [Tile]| {
+                for column in form[group][0].columns() {
+                    let row = |vector| cells.get(3 * (block * BLOCK_VECTORS + vector) + column);
+                    tiles[column] = std::array::from_fn(|i| *row(i).unwrap_or(&padding[column]));
+                }
+            };
+            let input =
+                Columns { tiles: &mut tiles, stride: 4, range: 1..4, padding: padding.clone() };
+            let proved = prove(&mut channel, &form, input, prepare, &point, claim);
             let expected = columns.map(|column| evaluate(&column, &in_row_order(&proved.point)));
             assert_eq!(proved.values, expected);
 

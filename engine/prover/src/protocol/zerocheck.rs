@@ -12,13 +12,13 @@ use rayon::prelude::*;
 use zk_circuit::{Affine, Circuit, Expr, Ext, F, Polynomial, Term};
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::{BLOCK_BITS, BLOCK_ROWS};
-use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table, horner};
+use zk_verifier::protocol::multilinear::{LANE_BITS, eq_table, horner};
 use zk_verifier::protocol::tower::{Evaluations, Leaf, in_row_order};
 use zk_verifier::protocol::zerocheck::claimed_sum;
 
 use super::layout::ChipClaim;
 use super::leaves;
-use super::sumcheck::{self, Columns, Form};
+use super::sumcheck::{self, Columns, Form, Tile, tile_length};
 use super::transcript::Channel;
 use crate::Table;
 use crate::kernels::combination::{ExtAffine, ExtCombination};
@@ -28,7 +28,7 @@ use crate::kernels::vector::Vector;
 /// The columns of blocks that one parallel task evaluates at least.
 const TASK_COLUMN_BLOCKS: usize = 256;
 
-/// The vectors of workspace that the zerocheck of a chip of `rows` rows takes.
+/// The tiles of workspace that the zerocheck of a chip of `rows` rows takes.
 pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     // Which factors become columns does not depend on the challenges.
     let mut lefts = LeftFactors::default();
@@ -41,7 +41,7 @@ pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     exprs.flat_map(|expr| &expr.products).for_each(|product| _ = lefts.choose(product));
     let terms = circuit.identities.iter().flat_map(|identity| &identity.terms);
     let polynomials: BTreeSet<_> = terms.filter_map(|term| orient(circuit, term).0).collect();
-    rows.div_ceil(LANES) * (1 + 2 * (lefts.0.len() + polynomials.len()))
+    rows.div_ceil(BLOCK_ROWS) * (1 + 2 * (lefts.0.len() + polynomials.len()))
 }
 
 /// Proves the zerocheck that follows a tower which ended at `leaves`.
@@ -56,13 +56,15 @@ pub fn prove(
     let claim = claimed_sum(circuit, table.rows(), fingerprint, weight, leaves);
     let (form, factors) = Quadratic::combine(circuit, fingerprint, weight).compile();
     let padding = factors.iter().map(|factor| factor.evaluate(&|_| Vector::ZERO)).collect();
-    let cells = &mut bytemuck::zeroed_vec(table.vectors() * factors.len());
-    let fill = |vector: usize, row: &mut [ExtVector]| {
-        let cell = table.vector_in_order(vector);
-        row.iter_mut().zip(&factors).for_each(|(out, factor)| *out = factor.evaluate(&cell));
+    let (stride, length) = (factors.len(), tile_length(table.vectors()));
+    let tiles = &mut bytemuck::zeroed_vec(table.blocks() * stride);
+    let fill = |group: usize, block: usize, tiles: &mut [Tile]| {
+        for column in (2 * group).saturating_sub(1)..=2 * group {
+            factors[column].evaluate_block(table.block(block), &mut tiles[column][..length]);
+        }
     };
-    let folded =
-        sumcheck::prove(channel, &form, Columns { cells, padding }, fill, &leaves.point, claim);
+    let columns = Columns { tiles, stride, range: 0..stride, padding };
+    let folded = sumcheck::prove(channel, &form, columns, fill, &leaves.point, claim);
 
     let point = in_row_order(&folded.point);
     let by_lane = evaluate_by_lane(circuit, table, &point);
@@ -88,7 +90,7 @@ fn evaluate_by_lane(circuit: &Circuit, table: &Table, point: &[Ext]) -> Vec<ExtV
         }
         sums
     };
-    let blocks = (0..table.rows().div_ceil(BLOCK_ROWS)).into_par_iter();
+    let blocks = (0..table.blocks()).into_par_iter();
     let blocks = blocks.with_min_len(TASK_COLUMN_BLOCKS.div_ceil(columns.len()));
     let add = |a: Vec<_>, b: Vec<_>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
     blocks.fold(zeros, add_block).reduce(zeros, add)
@@ -188,21 +190,21 @@ impl Quadratic {
         }
     }
 
-    /// The form, and the function that gives each of its columns.
+    /// The form, which is the first column plus the others multiplied two by two, and the function that gives each of its columns.
     fn compile(self) -> (Form, Vec<ExtCombination>) {
-        let mut form = Form { linear: vec![0], products: Vec::new() };
         let mut columns = vec![ExtCombination::new(&self.affine)];
         for (terms, index) in self.lefts.0 {
             let mut left = ExtAffine::default();
             left.add(Ext::ONE, &Affine { constant: F::ZERO, terms });
-            form.products.push((columns.len(), columns.len() + 1));
             columns.extend([&left, &self.rights[index]].map(ExtCombination::new));
         }
         for factors in &self.polynomials {
-            form.products.push((columns.len(), columns.len() + 1));
             columns.extend(factors.iter().map(ExtCombination::new));
         }
-        (form, columns)
+        let products =
+            (1..columns.len()).step_by(2).map(|left| sumcheck::Term::Product(left, left + 1));
+        let terms = [sumcheck::Term::Linear(0)].into_iter().chain(products);
+        (terms.map(|term| vec![term]).collect(), columns)
     }
 }
 

@@ -6,8 +6,8 @@ use zk_circuit::Circuit;
 use zk_verifier::protocol::buses::Fingerprint;
 
 use super::meter::measure;
-use crate::kernels::ext_vector::ExtVector;
 use crate::protocol::layout::ChipClaim;
+use crate::protocol::sumcheck::Tile;
 use crate::protocol::transcript::Channel;
 use crate::protocol::{rotation, tower, zerocheck};
 use crate::{ProveError, Table};
@@ -39,7 +39,7 @@ impl StageBytes {
 
 /// The estimate for a chip of `rows` rows.
 pub fn stage_bytes(circuit: &Circuit, rows: usize) -> StageBytes {
-    let bytes = |vectors: usize| (vectors * size_of::<ExtVector>()) as u64 + STAGE_BYTES;
+    let bytes = |tiles: usize| (tiles * size_of::<Tile>()) as u64 + STAGE_BYTES;
     let (tower, zerocheck) = (tower::workspace(circuit, rows), zerocheck::workspace(circuit, rows));
     StageBytes { tower: bytes(tower), zerocheck: bytes(zerocheck) }
 }

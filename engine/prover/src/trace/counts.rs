@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use zk_chips::{BYTE_TABLE_BUSES, table_key, wide_range_event};
 use zk_circuit::machine::CODE_FIELDS;
 use zk_circuit::{Bus, Circuit, F};
-use zk_verifier::protocol::multilinear::LANES;
+use zk_verifier::protocol::layout::BLOCK_ROWS;
 
-use super::table::Table;
+use super::table::{BLOCK_VECTORS, Table};
 use crate::kernels::combination::Polynomial;
 
 const BYTE_TABLE_ROWS: usize = 1 << 16;
@@ -63,9 +63,11 @@ impl Counts {
         let threads = rayon::current_num_threads().min(MAX_COUNTERS);
         let count_share = |thread| {
             let mut counts = Self::new(code);
-            for (circuit, table) in tables {
-                let bound = |thread| table.vectors() * thread / threads;
-                counts.add(circuit, table, bound(thread)..bound(thread + 1), code);
+            for (index, (circuit, table)) in tables.iter().enumerate() {
+                // The threads take turns at the largest share.
+                let (share, bound) =
+                    ((thread + index) % threads, |share| table.blocks() * share / threads);
+                counts.add(circuit, table, bound(share)..bound(share + 1), code);
             }
             counts
         };
@@ -83,23 +85,23 @@ impl Counts {
         Self { by_bus: Bus::ALL.map(|bus| vec![0; rows(bus)]).into(), wide: Vec::new() }
     }
 
-    /// Counts the lookups of some `vectors` of a table.
+    /// Counts the lookups of some `blocks` of a table.
     pub fn add(
         &mut self,
         circuit: &Circuit,
         table: &Table,
-        vectors: Range<usize>,
+        blocks: Range<usize>,
         code: &CodeIndex,
     ) {
-        let lookups = circuit.lookups.iter();
+        let lookups = circuit.lookups.iter().filter(|_| !blocks.is_empty());
         let keys: Vec<_> = lookups.map(|l| (l.bus, Polynomial::new(&table_key(l)))).collect();
-        for vector in vectors {
-            let rows = (table.rows() - vector * LANES).min(LANES);
-            let cell = table.vector_in_order(vector);
+        for block in blocks {
+            let (cells, rows) = (table.block(block), table.rows() - block * BLOCK_ROWS);
             for (bus, key) in &keys {
                 let counts = &mut self.by_bus[*bus as usize];
-                let keys = key.evaluate(&cell).to_words();
-                for &key in &keys[..rows] {
+                let vector = |vector| key.evaluate(&|column| cells[column][vector]).to_words();
+                let keys: [_; BLOCK_VECTORS] = std::array::from_fn(vector);
+                for &key in &keys.as_flattened()[..rows.min(BLOCK_ROWS)] {
                     let row = if *bus == Bus::Code { code.find(key) } else { Some(key as usize) };
                     match row.and_then(|row| counts.get_mut(row)) {
                         Some(count) => *count += 1,

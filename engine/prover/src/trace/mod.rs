@@ -97,7 +97,7 @@ impl Trace {
         let mut counts = Counts::of(&askers.map(|chip| chip.1).collect::<Vec<_>>(), &code_index);
 
         let table = fill(&chips()[wide], &counts.take_wide_range_events(), code);
-        counts.add(&chips()[wide].circuit, &table, 0..table.vectors(), &code_index);
+        counts.add(&chips()[wide].circuit, &table, 0..table.blocks(), &code_index);
         self.tables[wide] = table;
 
         let (code_ranges, code_events) = counts.code_table_events();

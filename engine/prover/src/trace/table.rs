@@ -4,7 +4,6 @@ use zk_circuit::F;
 use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::multilinear::LANES;
 
-use crate::kernels::prefetch::prefetch;
 use crate::kernels::vector::Vector;
 
 /// Vectors in a block.
@@ -42,6 +41,11 @@ impl Table {
         self.rows.div_ceil(LANES)
     }
 
+    /// The number of blocks that hold rows.
+    pub fn blocks(&self) -> usize {
+        self.rows.div_ceil(BLOCK_ROWS)
+    }
+
     /// The columns of a block.
     #[inline(always)]
     pub fn block(&self, block: usize) -> &[ColumnBlock] {
@@ -53,16 +57,6 @@ impl Table {
     pub fn vector(&self, vector: usize) -> impl Fn(usize) -> Vector {
         let block = self.block(vector / BLOCK_VECTORS);
         move |column| block[column][vector % BLOCK_VECTORS]
-    }
-
-    /// As [`Self::vector`], for a caller that goes through the vectors in order: each call also
-    /// starts loading a sixteenth of the next block.
-    #[inline(always)]
-    pub fn vector_in_order(&self, vector: usize) -> impl Fn(usize) -> Vector {
-        let block = self.block(vector / BLOCK_VECTORS).as_flattened();
-        let share = &block[vector % BLOCK_VECTORS * self.width..][..self.width];
-        share.iter().for_each(|cells| prefetch(cells, block.len()));
-        self.vector(vector)
     }
 
     /// One cell.
