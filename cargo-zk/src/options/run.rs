@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_prover::{Limits, Plan};
+use zk_prover::{Fuse, Limits, Plan};
 use zk_vm::Execution;
 
 use super::expected::{Expected, ExpectedOptions};
@@ -73,8 +73,9 @@ impl Job {
         shell: &Shell,
     ) -> Result<(Plan<'a>, Outcome, Duration)> {
         shell.status("Running", guest.name());
-        let ShardOptions { max_memory, shard_cycles } = *shards;
-        let limits = Limits { max_cycles: self.max_cycles, max_memory, shard_cycles };
+        let ShardOptions { max_memory, shard_cycles, no_fuse } = *shards;
+        let fuse = if no_fuse { Fuse::Never } else { Fuse::WhereItPays };
+        let limits = Limits { max_cycles: self.max_cycles, max_memory, shard_cycles, fuse };
         let start = Instant::now();
         let plan = with_guest_log(shell, |log| {
             zk_prover::plan(&guest.program, &guest.key, &self.input, limits, log)

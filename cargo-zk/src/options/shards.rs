@@ -26,6 +26,9 @@ pub struct ShardOptions {
     /// The most instructions in a shard [default: as many as fit]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_cycles)]
     pub shard_cycles: Option<u64>,
+    /// Prove each instruction in a row of its own: slower, but the proof is smaller
+    #[arg(long)]
+    pub no_fuse: bool,
 }
 
 /// Parses a decimal number, perhaps with a fraction, and a unit in either case. It rounds down.

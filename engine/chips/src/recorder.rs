@@ -131,13 +131,38 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    /// As [`Tracer::step`] for what is no call, but adds the event to `event` and not to its chip's.
+    #[inline]
+    pub fn step_into(&mut self, step: Step, event: &mut Vec<u32>) {
+        self.state.instruction(step, event);
+        self.state.tick();
+    }
+}
+
+impl Tracer for Recorder<'_> {
+    #[inline]
+    fn step(&mut self, step: Step) {
+        if step.instruction.op == Op::Ecall {
+            self.call(step);
+        } else {
+            let chip = self.chip_of_op[step.instruction.op as usize];
+            self.state.instruction(step, &mut self.words[chip]);
+        }
+        self.state.tick();
+    }
+
+    fn precompile(&mut self, _: Precompile, accesses: &[MemoryAccess]) {
+        accesses.clone_into(&mut self.accesses);
+    }
+}
+
+impl State<'_> {
     #[inline(always)]
-    fn instruction(&mut self, step: Step) {
+    fn instruction(&mut self, step: Step, event: &mut Vec<u32>) {
         use Op::*;
         let Step { index, instruction, result, memory, .. } = step;
         let (rd, rs1, rs2) = (destination(instruction.rd), instruction.rs1, instruction.rs2);
-        let event = &mut self.words[self.chip_of_op[instruction.op as usize]];
-        let (clock, state) = (self.state.clock, &mut self.state);
+        let (clock, state) = (self.clock, self);
         match instruction.op {
             Lui | Auipc | Jal | Fence => {
                 let [old, old_time] = state.write(rd, result);
@@ -168,26 +193,14 @@ impl<'a> Recorder<'a> {
             }
         }
     }
-}
 
-impl Tracer for Recorder<'_> {
-    #[inline]
-    fn step(&mut self, step: Step) {
-        if step.instruction.op == Op::Ecall {
-            self.call(step);
-        } else {
-            self.instruction(step);
-        }
-        self.state.clock += CLOCK_STEP;
-        self.state.now = self.state.clock;
+    /// Goes on to the next instruction.
+    #[inline(always)]
+    fn tick(&mut self) {
+        self.clock += CLOCK_STEP;
+        self.now = self.clock;
     }
 
-    fn precompile(&mut self, _: Precompile, accesses: &[MemoryAccess]) {
-        accesses.clone_into(&mut self.accesses);
-    }
-}
-
-impl State<'_> {
     /// Returns the register's value and the time of its last access.
     #[inline(always)]
     fn read(&mut self, register: u8) -> [u32; 2] {

@@ -10,7 +10,7 @@ use p3_field::{Algebra, Field, PrimeCharacteristicRing};
 use crate::F;
 
 /// A constant plus multiples of columns.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Affine {
     /// Its value on a row of zeros.
     pub constant: F,
@@ -25,15 +25,32 @@ impl Affine {
         terms.sum::<V>() + self.constant
     }
 
+    /// It with `cell(i)` in the place of each column `i` that has one.
+    pub fn substitute<'a>(&self, cell: &impl Fn(usize) -> Option<&'a Self>) -> Self {
+        let mut result = Self { constant: self.constant, terms: Vec::new() };
+        for &(column, scale) in &self.terms {
+            let Some(value) = cell(column) else {
+                result.add_term(column, scale);
+                continue;
+            };
+            result.constant += value.constant * scale;
+            value.terms.iter().for_each(|&(column, other)| result.add_term(column, other * scale));
+        }
+        result.terms.retain(|term| term.1 != F::ZERO);
+        result
+    }
+
     fn add_assign(&mut self, other: &Self) {
         self.constant += other.constant;
-        for &(column, coefficient) in &other.terms {
-            match self.terms.binary_search_by_key(&column, |term| term.0) {
-                Ok(index) => self.terms[index].1 += coefficient,
-                Err(index) => self.terms.insert(index, (column, coefficient)),
-            }
-        }
+        other.terms.iter().for_each(|&(column, coefficient)| self.add_term(column, coefficient));
         self.terms.retain(|term| term.1 != F::ZERO);
+    }
+
+    fn add_term(&mut self, column: usize, coefficient: F) {
+        match self.terms.binary_search_by_key(&column, |term| term.0) {
+            Ok(index) => self.terms[index].1 += coefficient,
+            Err(index) => self.terms.insert(index, (column, coefficient)),
+        }
     }
 
     fn scale(&mut self, factor: F) {
@@ -47,7 +64,7 @@ impl Affine {
 ///
 /// The prover folds each factor as one column, so its work grows with the number of products and
 /// not with the size of the expression.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Expr {
     /// The part of degree at most one.
     pub affine: Affine,
@@ -66,6 +83,20 @@ impl Expr {
     pub fn evaluate<V: Algebra<F>>(&self, cell: &impl Fn(usize) -> V) -> V {
         let products = self.products.iter().map(|(a, b)| a.evaluate(cell) * b.evaluate(cell));
         products.sum::<V>() + self.affine.evaluate(cell)
+    }
+
+    /// It with `cell(i)` in the place of each column `i` that has one.
+    pub fn substitute<'a>(&self, cell: &impl Fn(usize) -> Option<&'a Affine>) -> Self {
+        let of = |affine: &Affine| Self::from(affine.substitute(cell));
+        self.products.iter().fold(of(&self.affine), |sum, (a, b)| sum + of(a) * of(b))
+    }
+
+    /// The column that it is, if it is nothing else.
+    pub fn as_column(&self) -> Option<usize> {
+        match (&self.affine.terms[..], self.affine.constant, &self.products[..]) {
+            (&[(column, F::ONE)], F::ZERO, []) => Some(column),
+            _ => None,
+        }
     }
 
     /// Its value, if that depends on no cell.
@@ -119,6 +150,12 @@ impl Expr {
 impl From<F> for Expr {
     fn from(constant: F) -> Self {
         Self { affine: Affine { constant, terms: Vec::new() }, products: Vec::new() }
+    }
+}
+
+impl From<Affine> for Expr {
+    fn from(affine: Affine) -> Self {
+        Self { affine, products: Vec::new() }
     }
 }
 

@@ -14,6 +14,7 @@ mod bus;
 mod circuit;
 pub mod curve;
 mod expr;
+pub mod fuser;
 mod identity;
 pub mod machine;
 mod pattern;

@@ -61,7 +61,8 @@ impl fmt::Display for Violation {
 /// The constraints and records of one shard that do not hold. Columns that are not committed are
 /// taken as they are.
 pub fn check_constraints(key: &Key, trace: &Trace) -> Vec<Violation> {
-    let chips = key.contents().circuits.par_iter().zip(&trace.tables).filter(|c| c.1.rows() > 0);
+    let circuits: Vec<_> = trace.shard.circuits(key.contents()).collect();
+    let chips = circuits.into_par_iter().zip(&trace.tables).filter(|c| c.1.rows() > 0);
     let mut violations: Vec<_> = chips.flat_map_iter(|(c, table)| broken_rows(c, table)).collect();
     violations.extend(unmatched_records(key, trace));
     violations
@@ -151,7 +152,8 @@ fn for_each_record<'a>(
             visit(fields, if side == Side::Read { F::NEG_ONE } else { F::ONE }, None);
         }
     });
-    for (circuit, table) in key.circuits.iter().zip(&trace.tables).filter(|c| c.1.rows() > 0) {
+    for (circuit, table) in trace.shard.circuits(key).zip(&trace.tables).filter(|c| c.1.rows() > 0)
+    {
         let taken = circuit.reads.iter().map(|record| (record, F::NEG_ONE.into()));
         let put = circuit.writes.iter().chain(&circuit.lookups).map(|record| (record, 1.into()));
         let offered = circuit.entries.iter().map(|e| (&e.record, &e.multiplicity * F::NEG_ONE));

@@ -9,6 +9,7 @@ use zk_verifier::protocol::shard::State;
 use zk_verifier::{Key, claimed_statement};
 use zk_vm::{Machine, Program, Status};
 
+use crate::fusion::{Fuse, FusedRecorder, Script};
 use crate::trace::Span;
 use crate::{ProveError, Trace};
 
@@ -26,6 +27,8 @@ pub struct Checkpoint {
     pub registers: Vec<u32>,
     /// The instructions in the shard.
     pub cycles: u32,
+    /// Which of its paths are fused.
+    pub fuse: Fuse,
     /// The answer to the guest's questions about the input.
     pub input_length: u32,
     /// The words that its advice calls write, in order.
@@ -58,7 +61,9 @@ impl Checkpoint {
         let started = statement.zip(self.start(program, key));
         let (statement, (start, mut machine)) = started.ok_or(ProveError::BadCheckpoint)?;
 
-        let mut recorder = Recorder::resume(program, start.registers, &self.memory);
+        let script = Script::choose(key.contents(), &machine, self.cycles, self.fuse)?;
+        let recorder = Recorder::resume(program, start.registers, &self.memory);
+        let mut recorder = FusedRecorder::new(recorder, script);
         let status = machine.run(self.cycles.into(), &mut |_, _| {}, &mut recorder)?;
         let span = Span {
             index: self.memory.shard,
@@ -67,7 +72,8 @@ impl Checkpoint {
             next_pc: (status == Status::Paused).then(|| machine.pc()),
         };
         drop(machine);
-        let mut trace = Trace::from_events(key, statement, span, recorder.finish());
+        let (events, fused) = recorder.finish();
+        let mut trace = Trace::from_events(key, statement, span, events, fused);
         trace
             .shard
             .check(key.contents(), &trace.statement)

@@ -9,6 +9,7 @@
 mod check;
 mod checkpoint;
 mod error;
+pub mod fusion;
 pub mod kernels;
 mod keygen;
 mod plan;
@@ -22,6 +23,7 @@ mod trace;
 pub use check::{Violation, check_constraints};
 pub use checkpoint::Checkpoint;
 pub use error::ProveError;
+pub use fusion::Fuse;
 pub use kernels::vector::simd;
 pub use keygen::keygen;
 pub use plan::{Checkpoints, Limits, Plan, plan};

@@ -60,6 +60,9 @@ pub enum Check {
     /// The shard is larger than the key allows.
     #[error("it is larger than its key allows")]
     Limits,
+    /// A fused path is empty, or has what is no instruction that can be fused.
+    #[error("it fuses instructions that cannot be")]
+    Path,
     /// Code or memory is taken from outside the key.
     #[error("it uses code or memory that the program does not have")]
     Window,

@@ -78,12 +78,13 @@ impl Gates {
 
     /// Requires `a` and `b` to be bytes, and `and` to be their bitwise and.
     pub fn lookup_and(&mut self, name: &str, a: &Expr, b: &Expr, and: Expr) {
-        self.checked.extend([a, b].into_iter().filter_map(as_column));
+        self.checked.extend([a, b].into_iter().filter_map(Expr::as_column));
         self.chip.lookup(format!("{name} is right"), Bus::And, [a.clone(), b.clone(), and]);
     }
 
     pub fn finish(mut self) -> Chip {
-        let is_open = |expr| as_column(expr).is_none_or(|column| !self.checked.contains(&column));
+        let is_open =
+            |expr: &Expr| expr.as_column().is_none_or(|column| !self.checked.contains(&column));
         let open: Vec<_> = self.required.iter().filter(|(_, expr)| is_open(expr)).collect();
         for pair in open.chunks(2) {
             let (name, fields) = match pair {
@@ -99,9 +100,4 @@ impl Gates {
 /// The limbs that `bytes` make, two by two.
 pub fn limbs_of(bytes: &[Expr]) -> Vec<Expr> {
     bytes.chunks(2).map(|pair| &pair[0] + &pair[1] * 256).collect()
-}
-
-/// The column that `expr` is, if it is nothing else.
-fn as_column(expr: &Expr) -> Option<usize> {
-    expr.affine.terms.first().map(|term| term.0).filter(|&column| *expr == Expr::column(column))
 }

@@ -128,6 +128,7 @@ impl Iterator for Checkpoints<'_> {
             cycle,
             registers,
             cycles,
+            fuse: self.plan.fuse,
             input_length: self.plan.input.len() as u32,
             advice: std::mem::take(&mut self.watcher.advice),
             memory: self.memory(shard),

@@ -13,7 +13,7 @@ use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
 use self::survey::{Bounds, LEAST_SLICE, Survey, Uses, survey};
-use crate::ProveError;
+use crate::{Fuse, ProveError};
 
 /// The program's code, threads' stacks, counters of lookups, and the proof being verified.
 const PROCESS_BYTES: u64 = 40 << 20;
@@ -31,11 +31,18 @@ pub struct Limits {
     pub max_memory: Option<u64>,
     /// The most cycles in a shard. By default, as many as fit.
     pub shard_cycles: Option<u64>,
+    /// Which paths are fused.
+    pub fuse: Fuse,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { max_cycles: DEFAULT_MAX_CYCLES, max_memory: None, shard_cycles: None }
+        Self {
+            max_cycles: DEFAULT_MAX_CYCLES,
+            max_memory: None,
+            shard_cycles: None,
+            fuse: Fuse::default(),
+        }
     }
 }
 
@@ -53,6 +60,7 @@ pub struct Plan<'a> {
     /// The blocks that each shard initialises.
     initialised: Vec<Vec<u32>>,
     peak_bytes: u64,
+    fuse: Fuse,
 }
 
 /// Runs `program`, whose key is `key`, on `input`, and plans its proof.
@@ -105,7 +113,18 @@ pub fn plan<'a>(
     let mut statement = Statement::new(key.program_id(), exit_code, cycles, output.clone());
     statement.shards = shards.len() as u32;
     let initialised = assign_initialisation(program, &uses, shards.len());
-    Ok(Plan { program, key, input, execution, statement, shards, uses, initialised, peak_bytes })
+    Ok(Plan {
+        program,
+        key,
+        input,
+        execution,
+        statement,
+        shards,
+        uses,
+        initialised,
+        peak_bytes,
+        fuse: limits.fuse,
+    })
 }
 
 /// An allocator cannot reuse every byte that is freed.

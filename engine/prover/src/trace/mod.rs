@@ -11,6 +11,7 @@ use p3_field::PrimeCharacteristicRing;
 use rayon::prelude::*;
 use zk_chips::{ChipId, Crossing, Events, chips, sum_events};
 use zk_circuit::F;
+use zk_verifier::protocol::fusion::FusedChip;
 use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Key, Statement};
 
@@ -19,6 +20,7 @@ pub use self::fill::fill;
 pub(crate) use self::identity::Convolution;
 pub use self::table::{BLOCK_VECTORS, ColumnBlock, Table};
 use crate::Timings;
+use crate::fusion::FusedEvents;
 
 /// A shard, ready to be proved.
 #[derive(Clone, Debug)]
@@ -27,7 +29,7 @@ pub struct Trace {
     pub statement: Statement,
     /// The public part of the shard.
     pub shard: Shard,
-    /// One for each chip of the key.
+    /// One for each chip of the key, and then for each fused one.
     pub tables: Vec<Table>,
     /// What it took to make.
     pub timings: Timings,
@@ -47,8 +49,14 @@ pub struct Span {
 }
 
 impl Trace {
-    /// The trace of a shard that left these `events`.
-    pub fn from_events(key: &Key, statement: Statement, span: Span, events: Events) -> Self {
+    /// The trace of a shard that left these `events`, and these of `fused` chips.
+    pub fn from_events(
+        key: &Key,
+        statement: Statement,
+        span: Span,
+        events: Events,
+        fused: Vec<FusedEvents>,
+    ) -> Self {
         let Events { catalog, mut words, registers, image, zero, input, crossings } = events;
         let code = &key.contents().program.code;
 
@@ -65,9 +73,14 @@ impl Trace {
             let carries = ChipId::CARRIERS.contains(id) && table.rows() > 0;
             (table, if carries { started.elapsed() } else { Duration::ZERO })
         };
-        let (tables, carrying): (_, Vec<_>) =
+        let (mut tables, carrying): (Vec<_>, Vec<_>) =
             catalog.ids().par_iter().zip(words).map(timed_fill).unzip();
         timings.carry += carrying.into_iter().sum::<Duration>();
+        let fill_fused = |FusedEvents { paths, chip, words }| {
+            (fill(&chip, &words, code), FusedChip { paths, circuit: chip.circuit })
+        };
+        let (fused_tables, fused): (Vec<_>, _) = fused.into_par_iter().map(fill_fused).unzip();
+        tables.extend(fused_tables);
         let Span { index, start, cycles, next_pc } = span;
         let shard = Shard {
             index,
@@ -75,6 +88,7 @@ impl Trace {
             cycles,
             next_pc,
             crossings: sum.map(|sum| (F::from_usize(crossings.len()), sum)),
+            fused,
             rows: Vec::new(),
             registers: registers.map(|(value, time)| (value, F::new(time))),
             code: Vec::new(),
@@ -92,7 +106,7 @@ impl Trace {
         let code = &key.contents().program.code;
         let code_index = CodeIndex::new(code);
         let wide = ChipId::WideRange.index();
-        let askers = key.contents().circuits.iter().zip(&self.tables).enumerate();
+        let askers = self.shard.circuits(key.contents()).zip(&self.tables).enumerate();
         let askers = askers.filter(|(index, (_, table))| *index != wide && table.rows() > 0);
         let mut counts = Counts::of(&askers.map(|chip| chip.1).collect::<Vec<_>>(), &code_index);
 

@@ -12,7 +12,8 @@ pub fn traced_in_shards(elf: &[u8], input: &[u8], shard_cycles: u64) -> (Key, Ve
     let program = Program::from_elf(elf).unwrap();
     let key = keygen(&program).unwrap();
     let (max_memory, shard_cycles) = (Some(8 << 30), Some(shard_cycles));
-    let limits = Limits { max_memory, shard_cycles, ..Limits::default() };
+    let limits =
+        Limits { max_memory, shard_cycles, fuse: zk_prover::Fuse::Never, ..Limits::default() };
     let plan = plan(&program, &key, input, limits, &mut |_, _| {}).unwrap();
     let traces = plan.checkpoints().map(|checkpoint| checkpoint.trace(&program, &key).unwrap());
     let traces = traces.collect();

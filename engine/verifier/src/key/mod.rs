@@ -1,7 +1,7 @@
 //! The verifying key: a program, the chips that run it, and the protocol's parameters.
 
 mod circuits;
-mod validate;
+pub(crate) mod validate;
 
 use alloc::vec::Vec;
 use core::fmt;

@@ -11,7 +11,7 @@ use super::{KeyContents, ProgramImage};
 use crate::protocol::multilinear::LANE_BITS;
 
 /// The most columns, and the most records and equations, of one chip.
-const MAX_CHIP_ITEMS: usize = 1 << 14;
+pub const MAX_CHIP_ITEMS: usize = 1 << 14;
 const MAX_TABLE_BITS: u32 = 24;
 
 type Verdict = Result<(), &'static str>;
@@ -46,7 +46,7 @@ fn memory_map(program: &ProgramImage) -> Verdict {
     require(end <= ADDRESS_LIMIT / BLOCK_BYTES, "its memory is out of range")
 }
 
-fn circuit(circuit: &Circuit) -> Verdict {
+pub fn circuit(circuit: &Circuit) -> Verdict {
     let (columns, records) = (circuit.columns.len(), circuit.records().count());
     let small = columns.max(records.saturating_add(circuit.equations())) <= MAX_CHIP_ITEMS;
     require(small, "a chip is too large")?;

@@ -5,6 +5,7 @@
 pub mod boundary;
 pub mod buses;
 pub mod chain;
+pub mod fusion;
 pub mod layout;
 pub mod merkle;
 pub mod multilinear;

@@ -4,6 +4,7 @@ use p3_field::PrimeField32;
 use zk_circuit::F;
 use zk_circuit::machine::{CLOCK_STEP, MAX_CLOCK};
 
+use super::fusion::Fusion;
 use crate::codec::struct_codec;
 
 /// The protocol's parameters, and the limits on a shard.
@@ -23,6 +24,8 @@ pub struct Parameters {
     pub final_variables: usize,
     /// The limits on a shard.
     pub limits: Limits,
+    /// How a shard may fuse instructions.
+    pub fusion: Fusion,
 }
 
 /// A Reed-Solomon code, and how often a word of it is queried.
@@ -39,7 +42,7 @@ pub struct Code {
 pub struct Limits {
     /// Instructions executed.
     pub cycles: u32,
-    /// Rows of all chips. It keeps the clock from wrapping.
+    /// Rows of all chips, a fused one counting once for each of its instructions. It keeps the clock from wrapping.
     pub rows: u32,
     /// Committed cells, with padding.
     pub cells: u32,
@@ -58,7 +61,8 @@ struct_codec!(Parameters {
     codes,
     max_stripes,
     final_variables,
-    limits
+    limits,
+    fusion
 });
 struct_codec!(Code { log_blowup, queries });
 struct_codec!(Limits { cycles, rows, cells, records, output_bytes, shards });
@@ -84,6 +88,7 @@ impl Parameters {
             output_bytes: 1 << 24,
             shards: 1 << 20,
         },
+        fusion: Fusion::STANDARD,
     };
 
     /// The code of commitment number `index`.
@@ -108,5 +113,6 @@ impl Parameters {
             && records < F::ORDER_U32
             && output_bytes <= MAX_CLOCK
             && shards < 1 << 28
+            && self.fusion.is_in_range()
     }
 }

@@ -16,6 +16,7 @@ use zk_circuit::machine::REGISTERS;
 use super::KeyContents;
 use super::layout::Shape;
 use super::multilinear::LANE_BITS;
+use crate::key::validate::MAX_CHIP_ITEMS;
 
 /// No key with fewer bits is accepted.
 pub const REQUIRED_BITS: u32 = 100;
@@ -57,6 +58,10 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
         .clone()
         .map(|chip| (2 * chip.records().count() + chip.equations()).max(chip.columns.len()));
     let columns: usize = chips.map(|chip| chip.columns.len()).sum();
+    // Fused chips are held to the size that any chip may have.
+    let fused = parameters.fusion.chips as usize;
+    let (items, columns) =
+        (items.chain((fused > 0).then_some(2 * MAX_CHIP_ITEMS)), columns + fused * MAX_CHIP_ITEMS);
     let mut terms = vec![
         term("fingerprints of records", records, parameters.bus_grinding),
         term("combining a chip's claims", items.max().unwrap_or(0) as u64, 0),

@@ -8,6 +8,7 @@ use zk_circuit::curve::Point;
 use zk_circuit::machine::{ADDRESS_LIMIT, CODE_FIELDS, OUTPUT_REGISTER, REGISTERS};
 use zk_circuit::{Circuit, F, Height};
 
+use super::fusion::FusedChip;
 use super::layout::padded_rows;
 use super::{Check, KeyContents, ProgramImage, Reader, ZeroWindow};
 use crate::codec::{Codec, struct_codec};
@@ -46,7 +47,10 @@ pub struct Shard {
     pub next_pc: Option<u32>,
     /// The number of blocks that enter or leave it, and the sum of their points, if there are any.
     pub crossings: Option<(F, Point)>,
-    /// For each chip of the key, its rows; zero if the shard does not use it.
+    /// The chips of its hot paths.
+    pub fused: Vec<FusedChip>,
+    /// For each chip of the key, its rows, or zero if the shard does not use it; then those of each
+    /// fused chip.
     pub rows: Vec<usize>,
     /// The last value of each register, and the time of its last access.
     pub registers: [(u32, F); REGISTERS],
@@ -69,6 +73,7 @@ impl Shard {
         self.cycles.encode(&mut out);
         self.next_pc.encode(&mut out);
         self.crossings.encode(&mut out);
+        FusedChip::encode_all(&self.fused, &mut out);
         self.rows.encode(&mut out);
         self.registers.encode(&mut out);
         for ranges in [&self.code, &self.image, &self.zero, &self.input] {
@@ -85,7 +90,8 @@ impl Shard {
             cycles: reader.get()?,
             next_pc: reader.get()?,
             crossings: reader.get()?,
-            rows: reader.list(key.circuits.len())?,
+            fused: FusedChip::decode_all(reader, key)?,
+            rows: reader.list(key.circuits.len() + key.parameters.fusion.chips as usize)?,
             registers: reader.get()?,
             code: reader.list(key.program.code.len())?,
             image: reader.list(key.program.blocks.len())?,
@@ -99,17 +105,19 @@ impl Shard {
         self.check_ranges(&key.program)?;
         Check::Window.require(self.next_pc.is_none_or(|pc| pc < ADDRESS_LIMIT))?;
         Check::End.require(self.output(statement).is_some())?;
-        Check::Height.require(self.rows.len() == key.circuits.len())?;
+        Check::Height.require(self.rows.len() == key.circuits.len() + self.fused.len())?;
+        Check::Height.require(self.rows.iter().skip(key.circuits.len()).all(|rows| *rows > 0))?;
         let code_rows: usize = self.code.iter().map(|range| range.len()).sum();
         let (mut all_rows, mut cells, mut records) = (0u64, 0u64, 0u64);
-        for (_, circuit, rows) in self.chips(key) {
+        for (index, circuit, rows) in self.chips(key) {
             Check::Height.require(match circuit.height {
                 Height::Free => true,
                 Height::Log2(bits) => rows == 1 << bits,
                 Height::Code => rows == code_rows,
                 Height::Groups(_) => rows.is_multiple_of(circuit.height.group()),
             })?;
-            all_rows += rows as u64;
+            let fused = index.checked_sub(key.circuits.len()).and_then(|at| self.fused.get(at));
+            all_rows += rows as u64 * fused.map_or(1, FusedChip::instructions) as u64;
             cells += padded_rows(rows as u64) * circuit.committed().count() as u64;
             records += rows as u64 * circuit.records().count() as u64;
         }
@@ -151,12 +159,17 @@ impl Shard {
         Some((start..=u32::MAX).zip(statement.output.get(start as usize..end)?))
     }
 
-    /// The chips in use: index in the key, circuit and rows.
+    /// The key's chips, and then the fused ones.
+    pub fn circuits<'a>(&'a self, key: &'a KeyContents) -> impl Iterator<Item = &'a Circuit> {
+        key.circuits.iter().chain(self.fused.iter().map(|chip| &chip.circuit))
+    }
+
+    /// The chips in use: index among those, circuit and rows.
     pub fn chips<'a>(
         &'a self,
         key: &'a KeyContents,
     ) -> impl Iterator<Item = (usize, &'a Circuit, usize)> {
-        let chips = key.circuits.iter().zip(&self.rows).enumerate();
+        let chips = self.circuits(key).zip(&self.rows).enumerate();
         chips.map(|(index, (circuit, &rows))| (index, circuit, rows)).filter(|chip| chip.2 > 0)
     }
 

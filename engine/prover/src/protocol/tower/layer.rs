@@ -30,6 +30,7 @@ pub fn inputs(gate: Gate) -> Range<usize> {
 
 /// Applies `gate` to the first `length` vectors of `input`, which starts with its first column.
 #[inline]
+#[expect(clippy::needless_range_loop, reason = "it indexes within each tile")]
 pub fn apply(gate: Gate, input: &[Tile], out: &mut [Tile], length: usize) {
     let first = inputs(gate).start;
     for vector in 0..length {

@@ -45,6 +45,7 @@ impl WeightedGates {
 
     /// Turns the inputs of gate number `index` into its new columns, in their first `length` vectors.
     #[inline]
+    #[expect(clippy::needless_range_loop, reason = "it indexes within each tile")]
     pub fn substitute<const N: usize>(
         &self,
         index: usize,

@@ -40,6 +40,7 @@ impl Forged {
             cycles: run.cycles as u32,
             next_pc: None,
             crossings: None,
+            fused: Vec::new(),
             rows: trace.tables.iter().map(Table::rows).collect(),
             registers: run.registers.try_into().unwrap(),
             code: once(0..forgery.code.len() as u32).collect(),

@@ -10,6 +10,7 @@ use zk_syscalls::memory_map::INPUT_START;
 use zk_syscalls::number::{COMMIT_BYTE, COMMIT_WORD};
 use zk_testkit::Asm;
 use zk_testkit::reg::{A0, SP, T0};
+use zk_verifier::protocol::fusion::Fusion;
 use zk_verifier::protocol::parameters::{Code, Limits, Parameters};
 use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::protocol::{Check, ImageBlock, KeyContents, ProgramImage, ZeroWindow, frame};
@@ -44,6 +45,7 @@ const TOY_PARAMETERS: Parameters = Parameters {
         output_bytes: 8,
         shards: 1,
     },
+    fusion: Fusion { chips: 0, ..Fusion::STANDARD },
 };
 
 #[derive(Clone)]

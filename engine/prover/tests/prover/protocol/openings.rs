@@ -87,6 +87,7 @@ fn every_corner_of_the_parameters_proves_and_rejects() {
         for (log_blowup, queries, grinding) in [(1, 1024, 0), (4, 110, 1)] {
             let case = Case::deep().changed(|case| {
                 case.key.parameters = Parameters {
+                    fusion: case.key.parameters.fusion.clone(),
                     bus_grinding: grinding,
                     fold_grinding: 4 * grinding,
                     query_grinding: grinding,

@@ -29,7 +29,8 @@ impl Run {
         let program = Program::from_elf(elf).unwrap();
         let key = keygen(&program).unwrap();
         let (max_memory, shard_cycles) = (Some(8 << 30), Some(shard_cycles.into()));
-        let limits = Limits { max_memory, shard_cycles, ..Limits::default() };
+        let limits =
+            Limits { max_memory, shard_cycles, fuse: zk_prover::Fuse::Never, ..Limits::default() };
         let plan = plan(&program, &key, input, limits, &mut |_, _| {}).unwrap();
         let (statement, checkpoints) = (plan.statement().clone(), plan.checkpoints().collect());
         let (input, proofs) = (input.to_vec(), OnceLock::new());
@@ -72,7 +73,7 @@ impl Run {
         let span = Span { index: memory.shard, start, cycles, next_pc };
         let mut events = recorder.finish();
         change(&mut events);
-        Trace::from_events(&self.key, self.statement.clone(), span, events)
+        Trace::from_events(&self.key, self.statement.clone(), span, events, Vec::new())
     }
 
     /// The traces of all shards, with their checkpoints changed by `change`.
