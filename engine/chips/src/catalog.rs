@@ -44,6 +44,8 @@ pub enum ChipId {
     Precompile(Precompile),
     /// Computes the rounds of a hash for its precompiles.
     Rounds(RoundFunction),
+    /// Offers SHA-256's sigma functions.
+    SigmaTable,
 }
 
 /// The chips that follow those of the opcodes.
@@ -101,11 +103,12 @@ impl ChipId {
 
     /// The chip itself, which is built when it is first needed.
     pub fn chip(self) -> &'static Chip {
-        static OPTIONAL: [OnceLock<Chip>; RoundFunction::ALL.len() + Precompile::INDICES] =
+        static OPTIONAL: [OnceLock<Chip>; RoundFunction::ALL.len() + Precompile::INDICES + 1] =
             [const { OnceLock::new() }; _];
         let slot = match self {
             Self::Rounds(function) => function as usize,
             Self::Precompile(precompile) => RoundFunction::ALL.len() + precompile.index(),
+            Self::SigmaTable => OPTIONAL.len() - 1,
             _ => return &chips()[self.index()],
         };
         OPTIONAL[slot].get_or_init(|| self.build())
@@ -129,6 +132,7 @@ impl ChipId {
             Self::CodeTable => tables::code_table(),
             Self::Precompile(precompile) => precompiles::call(precompile),
             Self::Rounds(function) => function.build(),
+            Self::SigmaTable => precompiles::sigma_table(),
         }
     }
 }
@@ -154,8 +158,9 @@ impl Catalog {
     pub fn with(precompiles: &[Precompile]) -> Self {
         let is_called = |f: &RoundFunction| f.callers().iter().any(|p| precompiles.contains(p));
         let calls = precompiles.iter().copied().map(ChipId::Precompile);
-        let rounds = RoundFunction::ALL.into_iter().filter(is_called).map(ChipId::Rounds);
-        Self(ChipId::all().chain(calls).chain(rounds).collect())
+        let rounds = RoundFunction::ALL.into_iter().filter(is_called);
+        let table = rounds.clone().any(RoundFunction::has_sigmas).then_some(ChipId::SigmaTable);
+        Self(ChipId::all().chain(calls).chain(rounds.map(ChipId::Rounds)).chain(table).collect())
     }
 
     /// Its chips, in the order of the key.

@@ -23,7 +23,7 @@ pub use catalog::{Catalog, ChipId, chips};
 pub use code::code_row;
 pub use crossing::{Crossing, Direction, sum_events};
 pub use memory_events::{Events, NewBlock, ShardMemory, UsedBlock};
-pub use precompiles::RoundFunction;
+pub use precompiles::{RoundFunction, SIGMA_KINDS};
 pub use recorder::Recorder;
 pub use tables::{BYTE_TABLE_BUSES, table_key, wide_range_event};
 pub use touched::{BlockMap, Origin, first_content};

@@ -9,12 +9,14 @@ use crate::rv32im::{Direction, shift_operands};
 pub const BYTE_TABLE_BUSES: [Bus; 5] =
     [Bus::Range14, Bus::Range16, Bus::Range28, Bus::Bytes, Bus::And];
 
-/// The row of its table that should answer `lookup`; for the code, the pc of that row.
+/// The row of its table that should answer `lookup`; for the code, the pc of that row; for the
+/// sigma table, the place of the multiplicity in its events.
 pub fn table_key(lookup: &Record) -> Expr {
     let fields = &lookup.fields;
     match lookup.bus {
         Bus::Bytes | Bus::And => &fields[0] + &fields[1] * 256,
         Bus::Shift => &fields[0] + &fields[1] * 32,
+        Bus::Sigma => &fields[1] * crate::SIGMA_KINDS as u32 + &fields[0],
         _ => fields[0].clone(),
     }
 }

@@ -49,11 +49,13 @@ pub enum Bus {
     Shift,
     /// `(port, clock, limbs..)`: what a call hands to the rows of its rounds, or takes from them.
     Rounds,
+    /// `(kind, limb, bytes..)`: some of SHA-256's sigma functions of a limb.
+    Sigma,
 }
 
 impl Bus {
     /// Every bus, at the index of its number.
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 19] = [
         Self::State,
         Self::Register,
         Self::Memory,
@@ -72,6 +74,7 @@ impl Bus {
         Self::And,
         Self::Shift,
         Self::Rounds,
+        Self::Sigma,
     ];
 }
 

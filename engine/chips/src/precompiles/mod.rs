@@ -11,6 +11,7 @@ use zk_syscalls::precompile::{CurveOp, Precompile};
 use self::call::Call;
 pub use self::call::schedule;
 pub use self::hashes::RoundFunction;
+pub use self::hashes::sigmas::{SIGMA_KINDS, table as sigma_table};
 use self::hashes::{blake2b, keccak, sha256};
 use self::numbers::{integers, points, tower};
 use crate::gadgets::limb;

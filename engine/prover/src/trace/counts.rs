@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use p3_field::PrimeField32;
 use rayon::prelude::*;
-use zk_chips::{BYTE_TABLE_BUSES, table_key, wide_range_event};
+use zk_chips::{BYTE_TABLE_BUSES, SIGMA_KINDS, table_key, wide_range_event};
 use zk_circuit::machine::CODE_FIELDS;
 use zk_circuit::{Bus, Circuit, F};
 use zk_verifier::protocol::layout::BLOCK_ROWS;
@@ -61,8 +61,9 @@ impl Counts {
     /// Counts the lookups of all these tables, each thread in counters of its own.
     pub fn of(tables: &[(&Circuit, &Table)], code: &CodeIndex) -> Self {
         let threads = rayon::current_num_threads().min(MAX_COUNTERS);
+        let has_sigmas = tables.iter().flat_map(|it| &it.0.lookups).any(|it| it.bus == Bus::Sigma);
         let count_share = |thread| {
-            let mut counts = Self::new(code);
+            let mut counts = Self::new(code, has_sigmas);
             for (index, (circuit, table)) in tables.iter().enumerate() {
                 // The threads take turns at the largest share.
                 let (share, bound) =
@@ -72,13 +73,14 @@ impl Counts {
             counts
         };
         let counts = (0..threads).into_par_iter().map(count_share).reduce_with(Self::merge);
-        counts.unwrap_or_else(|| Self::new(code))
+        counts.unwrap_or_else(|| Self::new(code, false))
     }
 
-    fn new(code: &CodeIndex) -> Self {
+    fn new(code: &CodeIndex, has_sigmas: bool) -> Self {
         let rows = |bus| match bus {
             Bus::Code => code.instructions,
             Bus::Shift => SHIFT_TABLE_ROWS,
+            Bus::Sigma if has_sigmas => SIGMA_KINDS << 16,
             _ if BYTE_TABLE_BUSES.contains(&bus) => BYTE_TABLE_ROWS,
             _ => 0,
         };
@@ -133,9 +135,9 @@ impl Counts {
         (0..BYTE_TABLE_ROWS).flat_map(row).collect()
     }
 
-    /// None if the table is not needed.
-    pub fn shift_table_events(&self) -> Vec<u32> {
-        let counts = &self.by_bus[Bus::Shift as usize];
+    /// The events of the table that has `bus` alone, or none if it is not needed.
+    pub fn table_events(&self, bus: Bus) -> Vec<u32> {
+        let counts = &self.by_bus[bus as usize];
         if counts.iter().any(|count| *count > 0) { counts.clone() } else { Vec::new() }
     }
 

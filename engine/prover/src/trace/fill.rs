@@ -21,7 +21,8 @@ pub fn fill(chip: &Chip, events: &[u32], code: &[[F; CODE_FIELDS]]) -> Table {
     if events.is_empty() {
         return table;
     }
-    let rules: Vec<Step> = (0..table.width()).map(|column| Step::new(chip, column)).collect();
+    let rules: Vec<Step> =
+        (0..table.width()).into_par_iter().map(|column| Step::new(chip, column)).collect();
     let blocks = table.cells.par_chunks_mut(rules.len());
     blocks.zip(events.par_chunks(BLOCK_ROWS * stride)).enumerate().for_each_init(
         || vec![[0; BLOCK_ROWS]; stride],

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use p3_field::PrimeCharacteristicRing;
 use rayon::prelude::*;
 use zk_chips::{ChipId, Crossing, Events, chips, sum_events};
-use zk_circuit::F;
+use zk_circuit::{Bus, Circuit, F};
 use zk_verifier::protocol::fusion::FusedChip;
 use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Key, Statement};
@@ -117,10 +117,16 @@ impl Trace {
         let (code_ranges, code_events) = counts.code_table_events();
         for (id, events) in [
             (ChipId::ByteTable, counts.byte_table_events()),
-            (ChipId::ShiftTable, counts.shift_table_events()),
+            (ChipId::ShiftTable, counts.table_events(Bus::Shift)),
             (ChipId::CodeTable, code_events),
         ] {
             self.tables[id.index()] = fill(&chips()[id.index()], &events, code);
+        }
+        let has_sigmas =
+            |circuit: &Circuit| circuit.entries.iter().any(|it| it.record.bus == Bus::Sigma);
+        if let Some(index) = key.contents().circuits.iter().position(has_sigmas) {
+            let events = counts.table_events(Bus::Sigma);
+            self.tables[index] = fill(ChipId::SigmaTable.chip(), &events, code);
         }
         self.shard.code = code_ranges;
         self.shard.rows = self.tables.iter().map(Table::rows).collect();

@@ -123,17 +123,6 @@ impl Words for Gates {
         y
     }
 
-    fn keep_low(&mut self, word: &Bytes, bits: u32) -> Bytes {
-        let keep = |(from, byte): (u32, &Expr)| match bits.saturating_sub(from) {
-            0 => Expr::default(),
-            8.. => byte.clone(),
-            kept => {
-                self.bitwise("and", [byte, &((1 << kept) - 1).into()], |a, b| a & b, Expr::clone)
-            }
-        };
-        (0..).step_by(8).zip(word).map(keep).collect()
-    }
-
     fn add(&mut self, terms: &[&Bytes]) -> Bytes {
         self.require_sum(terms, &1.into(), |gates, name, limb, sum| {
             [0, 1].map(|half| {

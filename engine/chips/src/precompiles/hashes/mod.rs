@@ -6,6 +6,7 @@ mod byte_words;
 mod group;
 pub mod keccak;
 pub mod sha256;
+pub mod sigmas;
 mod words;
 
 use zk_circuit::Chip;
@@ -36,6 +37,11 @@ impl RoundFunction {
             Self::Sha256 => &[Precompile::Sha256Compress],
             Self::Blake2b => &[Precompile::Blake2bCompress],
         }
+    }
+
+    /// Whether it needs the table of SHA-256's sigma functions.
+    pub(crate) fn has_sigmas(self) -> bool {
+        matches!(self, Self::Sha256Schedule | Self::Sha256)
     }
 
     /// The one that `precompile` calls.

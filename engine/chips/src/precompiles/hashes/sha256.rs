@@ -9,6 +9,7 @@ use zk_circuit::{Chip, Expr};
 use super::RoundFunction::{self, Sha256, Sha256Schedule};
 use super::byte_words::{Bytes, addends, words};
 use super::group::{Group, Port};
+use super::sigmas::Sigmas;
 use super::words::{Native, Words, prime_roots};
 use crate::precompiles::Witness;
 use crate::precompiles::call::Call;
@@ -22,27 +23,9 @@ const BLOCK_WORDS: usize = 16;
 static CONSTANTS: LazyLock<[u32; ROUNDS]> =
     LazyLock::new(|| prime_roots(3).map(|root| (root >> 32) as u32));
 
-fn rotate_right<W: Words>(w: &mut W, word: &W::Word, bits: u32) -> W::Word {
-    w.rotate_left(word, 32 - bits)
-}
-
-/// The schedule's two functions of a word. Rotations that differ by whole bytes share their cost.
-fn small_sigmas<W: Words>(w: &mut W, word: &W::Word) -> [W::Word; 2] {
-    let [by_2, by_3, by_7, by_17] = [2, 3, 7, 17].map(|bits| rotate_right(w, word, bits));
-    let [by_10, by_18] = [8, 16].map(|bits| rotate_right(w, &by_2, bits));
-    let by_19 = rotate_right(w, &by_3, 16);
-    let (shifted_3, shifted_10) = (w.keep_low(&by_3, 29), w.keep_low(&by_10, 22));
-    [w.xor3(&by_7, &by_18, &shifted_3), w.xor3(&by_17, &by_19, &shifted_10)]
-}
-
-fn big_sigma<W: Words>(w: &mut W, word: &W::Word, bits: [u32; 3]) -> W::Word {
-    let [a, b, c] = bits.map(|bits| rotate_right(w, word, bits));
-    w.xor3(&a, &b, &c)
-}
-
 /// One row's rounds. Choice and majority are each a sum of two words without common bits. The `a`
 /// and `b` of one round are the `b` and `c` of the next, so the two share what they compute of them.
-fn row_of_rounds<W: Words>(
+fn row_of_rounds<W: Sigmas>(
     w: &mut W,
     mut state: [W::Word; 8],
     message: &[W::Word],
@@ -55,9 +38,9 @@ fn row_of_rounds<W: Words>(
             Some(pair) => (pair, a),
             None => (shared.insert(w.and_xor(a, b)).clone(), c),
         };
-        let (tie, sigma_a) = (w.and(&either, third), big_sigma(w, a, [2, 13, 22]));
+        let (tie, sigma_a) = (w.and(&either, third), w.big_sigma(0, a));
         let (if_set, if_clear) = (w.and(e, f), w.and_not(e, g));
-        let sigma_e = big_sigma(w, e, [6, 11, 25]);
+        let sigma_e = w.big_sigma(1, e);
         let common = [h, &sigma_e, &if_set, &if_clear, constant, word];
         let new_e = w.add(&[&common[..], &[d]].concat());
         let new_a = w.add(&[&common[..], &[&sigma_a, &both, &tie]].concat());
@@ -72,7 +55,7 @@ fn row_of_rounds<W: Words>(
 fn schedule(group: &mut Group) -> ([Bytes; ROUNDS_IN_ROW], Expr) {
     let gates = &mut group.gates;
     let own: [Bytes; ROUNDS_IN_ROW] = words(&gates.event_bytes("word", ROUNDS_IN_ROW));
-    let sigmas = own.each_ref().map(|word| small_sigmas(gates, word));
+    let sigmas = own.each_ref().map(|word| gates.small_sigmas(word));
     let is_block =
         gates.chip.periodic("is_block", |row| (row * ROUNDS_IN_ROW < BLOCK_WORDS).into());
     for (index, word) in own.iter().enumerate() {
@@ -151,7 +134,7 @@ fn connect_message(call: &mut Call, function: RoundFunction, limbs: &[Expr]) {
 fn extended(block: impl Iterator<Item = u32>) -> Vec<u32> {
     let (native, mut words) = (&mut Native::<u32>::new(), Vec::from_iter(block.take(BLOCK_WORDS)));
     for round in BLOCK_WORDS..ROUNDS {
-        let [[far, _], [_, near]] = [15, 2].map(|back| small_sigmas(native, &words[round - back]));
+        let [[far, _], [_, near]] = [15, 2].map(|back| native.small_sigmas(&words[round - back]));
         words.push(native.add(&[&near, &words[round - 7], &far, &words[round - 16]]));
     }
     words

@@ -13,8 +13,6 @@ pub trait Words {
     fn and_not(&mut self, a: &Self::Word, b: &Self::Word) -> Self::Word;
     /// Whole bytes cost nothing.
     fn rotate_left(&mut self, word: &Self::Word, bits: u32) -> Self::Word;
-    /// The lowest `bits` of `word`.
-    fn keep_low(&mut self, word: &Self::Word, bits: u32) -> Self::Word;
     /// The wrapping sum.
     fn add(&mut self, terms: &[&Self::Word]) -> Self::Word;
 
@@ -57,10 +55,6 @@ macro_rules! native {
 
             fn rotate_left(&mut self, word: &$type, bits: u32) -> $type {
                 word.rotate_left(bits)
-            }
-
-            fn keep_low(&mut self, word: &$type, bits: u32) -> $type {
-                word & ((1 << bits) - 1)
             }
 
             fn add(&mut self, terms: &[&$type]) -> $type {
