@@ -1,5 +1,6 @@
 //! The fields of the curves, from their parameters alone.
 
+use core::array::from_fn;
 use core::ops::{Add, Mul, Sub};
 
 use crypto_bigint::modular::{FixedMontyForm, FixedMontyParams};
@@ -51,6 +52,10 @@ pub(super) trait Element<const LIMBS: usize>:
     fn load(words: &[u32], prime: &'static FixedMontyParams<LIMBS>) -> Self;
     /// Writes the element to the start of `words`.
     fn store(self, words: &mut [u32]);
+    /// As `load`, divided by Montgomery's `R`, which takes no multiplication. A result that is
+    /// linear in such elements is right once `store_scaled` multiplies it by `R` again.
+    fn load_scaled(words: &[u32], prime: &'static FixedMontyParams<LIMBS>) -> Self;
+    fn store_scaled(self, words: &mut [u32]);
     fn small(value: i32, prime: &'static FixedMontyParams<LIMBS>) -> Self;
     fn invert(self) -> Option<Self>;
 }
@@ -107,6 +112,18 @@ impl<const LIMBS: usize> Element<LIMBS> for Fp<LIMBS> {
         store(&mut words[..Self::WORDS], &self.form().retrieve());
     }
 
+    fn load_scaled(words: &[u32], prime: &'static FixedMontyParams<LIMBS>) -> Self {
+        let mut montgomery = load(&words[..Self::WORDS]);
+        if montgomery.cmp_vartime(prime.modulus()).is_ge() {
+            montgomery = montgomery.rem_vartime(prime.modulus().as_nz_ref());
+        }
+        Self { montgomery, prime }
+    }
+
+    fn store_scaled(self, words: &mut [u32]) {
+        store(&mut words[..Self::WORDS], &self.montgomery);
+    }
+
     fn small(value: i32, prime: &'static FixedMontyParams<LIMBS>) -> Self {
         let size = FixedMontyForm::new(&Uint::from_u32(value.unsigned_abs()), prime);
         Self { montgomery: if value < 0 { -size } else { size }.to_montgomery(), prime }
@@ -159,6 +176,16 @@ impl<const LIMBS: usize> Element<LIMBS> for Fp2<LIMBS> {
         self.imaginary.store(&mut words[Self::WORDS / 2..]);
     }
 
+    fn load_scaled(words: &[u32], prime: &'static FixedMontyParams<LIMBS>) -> Self {
+        let imaginary = Fp::load_scaled(&words[Self::WORDS / 2..], prime);
+        Self { real: Fp::load_scaled(words, prime), imaginary }
+    }
+
+    fn store_scaled(self, words: &mut [u32]) {
+        self.real.store_scaled(words);
+        self.imaginary.store_scaled(&mut words[Self::WORDS / 2..]);
+    }
+
     fn small(value: i32, prime: &'static FixedMontyParams<LIMBS>) -> Self {
         let real = Fp::small(value, prime);
         Self { real, imaginary: real.with(Uint::ZERO) }
@@ -177,13 +204,13 @@ pub(super) fn operate<const LIMBS: usize, E: Element<LIMBS>>(
     words: &mut [u32],
     prime: &'static FixedMontyParams<LIMBS>,
 ) {
-    let [a, b] = [1, 2].map(|operand| E::load(&words[operand * E::WORDS..], prime));
+    let (a, b) = (E::load_scaled(&words[E::WORDS..], prime), &words[2 * E::WORDS..]);
     let result = match op {
-        FieldOp::Add => a + b,
-        FieldOp::Sub => a - b,
-        FieldOp::Mul => a * b,
+        FieldOp::Add => a + E::load_scaled(b, prime),
+        FieldOp::Sub => a - E::load_scaled(b, prime),
+        FieldOp::Mul => a * E::load(b, prime),
     };
-    result.store(words);
+    result.store_scaled(words);
 }
 
 /// Computes `(result, a, b)` in `Fp2[w] / (w^6 - tower - u)`.
@@ -193,9 +220,9 @@ pub(super) fn fp12_mul<const LIMBS: usize>(
     prime: &'static FixedMontyParams<LIMBS>,
 ) {
     let width = Fp2::<LIMBS>::WORDS;
-    let [a, b]: [[Fp2<LIMBS>; 6]; 2] = [6, 12]
-        .map(|first| core::array::from_fn(|i| Fp2::load(&words[(first + i) * width..], prime)));
-    let diagonal: [_; 6] = core::array::from_fn(|i| a[i] * b[i]);
+    let a: [_; 6] = from_fn(|i| Fp2::load_scaled(&words[(6 + i) * width..], prime));
+    let b: [_; 6] = from_fn(|i| Fp2::load(&words[(12 + i) * width..], prime));
+    let diagonal: [_; 6] = from_fn(|i| a[i] * b[i]);
     let mut product = [Fp2::small(0, prime); 12];
     for i in 0..6 {
         product[2 * i] = product[2 * i] + diagonal[i];
@@ -207,6 +234,6 @@ pub(super) fn fp12_mul<const LIMBS: usize>(
     }
     let w6 = Fp2 { real: Fp::small(tower as i32, prime), imaginary: Fp::small(1, prime) };
     for i in 0..6 {
-        (product[i] + product[i + 6] * w6).store(&mut words[i * width..]);
+        (product[i] + product[i + 6] * w6).store_scaled(&mut words[i * width..]);
     }
 }
