@@ -2,10 +2,12 @@
 
 use std::{fs, thread};
 
+use k256::ecdsa::SigningKey;
+use tiny_keccak::{Hasher, Keccak};
 use zk_build::{BuildOptions, Error, Guest, build_one, toolchain_report};
 use zk_vm::ExecutionError;
 
-use crate::{repository, run, scratch, words};
+use crate::{framed, repository, run, scratch, words};
 
 fn from_root() -> BuildOptions {
     let manifest_path = Some(repository().join("Cargo.toml"));
@@ -58,6 +60,55 @@ fn sorting() {
 #[test]
 fn rt_alloc() {
     check(&example("rt_alloc"), &[], &[42 + 999 * 1000 / 2 + 200]);
+}
+
+fn keccak256(message: &[u8]) -> [u8; 32] {
+    let (mut hasher, mut hash) = (Keccak::v256(), [0; 32]);
+    hasher.update(message);
+    hasher.finalize(&mut hash);
+    hash
+}
+
+/// The input that shows the entry at `position` of the list to be signed by `key`.
+fn inclusion(list: &[&str], position: usize, key: &SigningKey) -> Vec<u8> {
+    let mut level: Vec<_> = list.iter().map(|it| keccak256(&keccak256(it.as_bytes()))).collect();
+    let mut siblings = Vec::new();
+    while level.len() > 1 {
+        siblings.push(level[(position >> siblings.len()) ^ 1]);
+        level = level.chunks(2).map(|children| keccak256(children.as_flattened())).collect();
+    }
+    let signed = keccak256(&[&b"signed Merkle root:"[..], &level[0]].concat());
+    let (signature, id) = key.sign_prehash_recoverable(&signed);
+    [
+        framed(list[position].as_bytes()),
+        words(&[position as u32]),
+        framed(siblings.as_flattened()),
+        framed(&signature.to_bytes()),
+        words(&[id.to_byte().into()]),
+    ]
+    .concat()
+}
+
+#[test]
+fn signed_merkle_inclusion() {
+    let guest = example("signed_merkle_inclusion");
+    let list = ["alice:10", "bob:20", "carol:30", "dan:40", "eve:5", "fay:60", "gil:7", "hal:80"];
+    let key = SigningKey::from_slice(&[&[0; 31][..], &[1]].concat()).unwrap();
+    let address = &keccak256(&key.verifying_key().to_sec1_point(false).as_bytes()[1..])[12..];
+    for (position, entry) in list.iter().enumerate() {
+        let output = run(&guest, &inclusion(&list, position, &key)).0.unwrap().output;
+        assert_eq!(output, [address, entry.as_bytes()].concat());
+    }
+
+    let sample = repository().join("examples/inputs/signed_merkle_inclusion.bin");
+    let sample = fs::read(sample).unwrap();
+    assert_eq!(sample, inclusion(&list, 2, &key));
+    // In the entry, its position, a sibling, s, and the recovery id.
+    for changed in [10, 12, 60, 170, 184] {
+        let mut forged = sample.clone();
+        forged[changed] ^= 1;
+        assert!(!run(&guest, &forged).0.unwrap().output.starts_with(address));
+    }
 }
 
 #[test]

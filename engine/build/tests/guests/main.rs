@@ -43,6 +43,11 @@ fn words(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
 
+/// The input that `read_slice` takes as `bytes`.
+fn framed(bytes: &[u8]) -> Vec<u8> {
+    [&words(&[bytes.len() as u32]), bytes, &vec![0; bytes.len().wrapping_neg() % 4]].concat()
+}
+
 /// How a run of `guest` ended, and what it logged.
 fn run(guest: &Guest, input: &[u8]) -> (Result<Execution, ExecutionError>, String) {
     let program = Program::from_elf(&fs::read(&guest.elf).unwrap()).unwrap();

@@ -6,7 +6,7 @@ mod source;
 
 use zk_build::{BuildOptions, Guest, build_one};
 
-use crate::{options_for, repository, run, words};
+use crate::{framed, options_for, repository, run, words};
 
 /// Each hash, the bytes in its block, and a bound on its cycles for a message of 32 bytes.
 const HASHES: [(&str, usize, u64); 6] = [
@@ -26,10 +26,6 @@ fn guest(profile: &str) -> Guest {
 
 /// Checks a case against the host, and returns the cycles between its marks.
 fn check(guest: &Guest, case: &str, offset: usize, length: usize) -> u64 {
-    let framed = |bytes: &[u8]| {
-        let padding = vec![0; bytes.len().wrapping_neg() % 4];
-        [&words(&[bytes.len() as u32]), bytes, &padding].concat()
-    };
     let mut rng = fastrand::Rng::with_seed(length as u64);
     let bytes: Vec<_> = (0..offset + length).map(|_| rng.u8(..)).collect();
     let input = [framed(case.as_bytes()), words(&[offset as u32]), framed(&bytes)].concat();

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use zk_build::{BuildOptions, Guest, build, build_one};
 use zk_vm::{Execution, ExecutionError, Trap};
 
-use crate::{options_for, repository, run, words};
+use crate::{framed, options_for, repository, run, words};
 
 fn options() -> BuildOptions {
     options_for(&repository().join("engine/build/tests/fixture"))
@@ -19,9 +19,7 @@ fn guest(name: &str) -> &'static Guest {
 
 /// The input that selects `case`, followed by `rest`.
 fn input(case: &str, rest: &[u8]) -> Vec<u8> {
-    let mut input = [&words(&[case.len() as u32]), case.as_bytes()].concat();
-    input.resize(input.len().next_multiple_of(4), 0);
-    [&input, rest].concat()
+    [&framed(case.as_bytes()), rest].concat()
 }
 
 #[track_caller]
