@@ -14,6 +14,12 @@ pub(crate) fn destination(rd: u8) -> usize {
     if rd == 0 { SINK_REGISTER } else { rd.into() }
 }
 
+/// Whether the chip of `op` writes its result to a [`destination`].
+pub fn has_result(op: Op) -> bool {
+    use Op::*;
+    !matches!(op, Beq | Bne | Blt | Bge | Bltu | Bgeu | Sb | Sh | Sw | Ecall)
+}
+
 /// The row that the chip of `word` fetches.
 pub fn code_row(word: &CodeWord) -> CodeRow {
     use Op::*;

@@ -20,7 +20,7 @@ mod tables;
 mod touched;
 
 pub use catalog::{Catalog, ChipId, chips};
-pub use code::code_row;
+pub use code::{code_row, has_result};
 pub use crossing::{Crossing, Direction, sum_events};
 pub use memory_events::{Events, NewBlock, ShardMemory, UsedBlock};
 pub use precompiles::{RoundFunction, SIGMA_KINDS};

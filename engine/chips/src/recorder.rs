@@ -7,7 +7,7 @@ use zk_syscalls::number;
 use zk_syscalls::precompile::{Operand, Precompile};
 use zk_vm::{MemoryAccess, Op, Program, Step, Tracer};
 
-use crate::code::destination;
+use crate::code::{destination, has_result};
 use crate::precompiles::{self, Witness};
 use crate::rv32im::{A0, A2, A7};
 use crate::touched::TouchedBlocks;
@@ -135,6 +135,16 @@ impl<'a> Recorder<'a> {
     #[inline]
     pub fn step_into(&mut self, step: Step, event: &mut Vec<u32>) {
         self.state.instruction(step, event);
+        self.state.tick();
+    }
+
+    /// Notes only the result of an instruction that needs no event, and whose cells are all accessed
+    /// again before their times are needed.
+    #[inline(always)]
+    pub fn skip(&mut self, Step { instruction, result, .. }: Step) {
+        if has_result(instruction.op) {
+            self.state.registers[destination(instruction.rd)].0 = result;
+        }
         self.state.tick();
     }
 }

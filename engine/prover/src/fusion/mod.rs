@@ -23,7 +23,7 @@ use self::blocks::Blocks;
 use self::bundles::{Bundle, Path, bundle};
 use self::parse::{Dictionary, Piece};
 use self::price::Prices;
-pub use self::recipe::fused_chip;
+pub use self::recipe::{Notes, fused_chip};
 pub(crate) use self::recorder::FusedRecorder;
 
 /// Which paths are fused.
@@ -66,8 +66,7 @@ struct Place {
     rows: std::ops::Range<usize>,
     /// Its first word in an event of the chip.
     offset: usize,
-    /// The words that it keeps of its instructions' events, laid end to end.
-    picks: Vec<u32>,
+    notes: Notes,
 }
 
 impl Script {
@@ -100,20 +99,20 @@ impl Script {
             let paths: Vec<_> =
                 members.iter().map(|&path| paths[path].instructions.clone()).collect();
             let fused = fuse(&fuser, index, &paths).expect("each of these paths has been fused");
-            let (chip, picks) = fused_chip(key, fused, &paths);
+            let (chip, notes) = fused_chip(key, fused, &paths);
             let words = vec![0; rows * chip.recipe.event_words];
-            (FusedEvents { paths, chip, words }, picks)
+            (FusedEvents { paths, chip, words }, notes)
         };
-        let (chips, picks): (Vec<_>, Vec<_>) = bundles.par_iter().enumerate().map(derive).unzip();
+        let (chips, notes): (Vec<_>, Vec<_>) = bundles.par_iter().enumerate().map(derive).unzip();
 
         let mut places = vec![Place::default(); paths.len()];
-        for (chip, (Bundle { members, rows }, picks)) in bundles.into_iter().zip(picks).enumerate()
+        for (chip, (Bundle { members, rows }, notes)) in bundles.into_iter().zip(notes).enumerate()
         {
             let mut end = 0;
-            for (path, picks) in members.into_iter().zip(picks) {
+            for (path, notes) in members.into_iter().zip(notes) {
                 let offset = end;
-                end += picks.len();
-                places[path] = Place { chip, rows: 0..rows, offset, picks };
+                end += notes.picks.len();
+                places[path] = Place { chip, rows: 0..rows, offset, notes };
             }
         }
         Ok(Self { chips, places, pieces })

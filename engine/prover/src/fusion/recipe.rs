@@ -3,30 +3,47 @@
 use p3_field::PrimeField32;
 use zk_chips::chips;
 use zk_circuit::fuser::Fused;
-use zk_circuit::machine::CODE_FIELDS;
-use zk_circuit::{Affine, Chip, Expr, F, Recipe, Rule, Word};
+use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS};
+use zk_circuit::{Affine, Bus, Chip, Expr, F, Recipe, Rule, Word};
 use zk_verifier::protocol::KeyContents;
 
-/// The chip that the fuser made of `paths`. With it, for each path, the words that an event of the
-/// chip takes from those of the path's instructions, laid end to end.
-pub fn fused_chip(key: &KeyContents, fused: Fused, paths: &[Vec<u32>]) -> (Chip, Vec<Vec<u32>>) {
+/// What the recorder keeps of one execution of a path.
+#[derive(Clone, Debug, Default)]
+pub struct Notes {
+    /// For each instruction, whether its event is needed, or the time of one of its accesses.
+    pub is_noted: Vec<bool>,
+    /// The words that the chip's event takes from the events of those, laid end to end.
+    pub picks: Vec<u32>,
+}
+
+/// The chip that the fuser made of `paths`, and the notes of each.
+pub fn fused_chip(key: &KeyContents, fused: Fused, paths: &[Vec<u32>]) -> (Chip, Vec<Notes>) {
     let (mut recipe, mut steps) = (Recipe::default(), fused.steps.iter());
-    let picks = paths.iter().map(|path| {
+    let writes = fused.circuit.writes.split_inclusive(|write| write.bus == Bus::State);
+    let notes = paths.iter().zip(writes).map(|(path, writes)| {
+        // The time of an access is the path's clock and a constant, which tells its instruction.
+        let mut is_noted = vec![false; path.len()];
+        for write in writes.iter().filter(|write| write.bus != Bus::State) {
+            let tick = write.fields[0].affine.constant.as_canonical_u32();
+            is_noted[((tick - 1) / CLOCK_STEP) as usize] = true;
+        }
+
         let (mut picks, mut first_word) = (Vec::new(), 0);
-        for (&instruction, step) in path.iter().zip(&mut steps) {
+        for ((&instruction, is_noted), step) in path.iter().zip(&mut is_noted).zip(&mut steps) {
             let own = &chips()[step.chip].recipe;
             let code = &key.program.code[instruction as usize];
-            let offset = recipe.event_words;
+            let (offset, picked) = (recipe.event_words, picks.len());
             let mut source =
                 Source { cells: &step.cells, code, first_word, offset, picks: &mut picks };
             recipe.rules.extend(step.kept.iter().map(|&column| source.rule(&own.rules[column])));
-            first_word += own.event_words as u32;
+            *is_noted |= picks.len() > picked;
+            first_word += if *is_noted { own.event_words as u32 } else { 0 };
         }
         recipe.event_words += picks.len();
-        picks
+        Notes { is_noted, picks }
     });
-    let picks = picks.collect();
-    (Chip { circuit: fused.circuit, recipe }, picks)
+    let notes = notes.collect();
+    (Chip { circuit: fused.circuit, recipe }, notes)
 }
 
 /// What the rules of one instruction refer to.

@@ -45,25 +45,34 @@ impl<'a> FusedRecorder<'a> {
         self.piece.plain = u32::MAX;
     }
 
+    #[inline(never)]
     fn end_path(&mut self) {
-        let Place { chip, rows, offset, picks } = &mut self.places[self.piece.path as usize];
+        let Place { chip, rows, offset, notes } = &mut self.places[self.piece.path as usize];
         let FusedEvents { chip, words, .. } = &mut self.chips[*chip];
         let row = rows.next().expect("the piece was chosen for its row");
         let event = &mut words[row * chip.recipe.event_words + *offset..];
-        event.iter_mut().zip(picks).for_each(|(word, pick)| *word = self.words[*pick as usize]);
+        event
+            .iter_mut()
+            .zip(&notes.picks)
+            .for_each(|(word, pick)| *word = self.words[*pick as usize]);
         self.words.clear();
         self.next_piece();
     }
 }
 
 impl Tracer for FusedRecorder<'_> {
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, step: Step) {
         if self.piece.plain > 0 {
             self.piece.plain -= 1;
             return self.recorder.step(step);
         }
-        self.recorder.step_into(step, &mut self.words);
+        let is_noted = &self.places[self.piece.path as usize].notes.is_noted;
+        if is_noted[is_noted.len() - self.piece.length as usize] {
+            self.recorder.step_into(step, &mut self.words);
+        } else {
+            self.recorder.skip(step);
+        }
         self.piece.length -= 1;
         if self.piece.length == 0 {
             self.end_path();

@@ -5,10 +5,10 @@
 
 use std::collections::HashSet;
 
-use zk_chips::{BlockMap, NewBlock, ShardMemory, UsedBlock, first_content};
+use zk_chips::{BlockMap, NewBlock, ShardMemory, UsedBlock, first_content, has_result};
 use zk_circuit::machine::{BLOCK_BYTES, BLOCK_WORDS, OUTPUT_REGISTER, REGISTERS, SINK_REGISTER};
 use zk_syscalls::precompile::Precompile;
-use zk_vm::{Machine, MemoryAccess, Op, Step, Tracer};
+use zk_vm::{Machine, MemoryAccess, Step, Tracer};
 
 use super::Plan;
 use crate::Checkpoint;
@@ -42,10 +42,7 @@ struct Touched {
 impl Tracer for Watcher {
     #[inline(always)]
     fn step(&mut self, Step { instruction, result, memory, .. }: Step) {
-        use Op::{Beq, Bge, Bgeu, Blt, Bltu, Bne, Ecall, Sb, Sh, Sw};
-        let no_result =
-            matches!(instruction.op, Beq | Bne | Blt | Bge | Bltu | Bgeu | Sb | Sh | Sw | Ecall);
-        if instruction.rd == 0 && !no_result {
+        if instruction.rd == 0 && has_result(instruction.op) {
             self.sink = result;
         }
         if memory.address != 0 {
