@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use p3_field::{Field, PrimeField32};
+use p3_field::{Field, PrimeCharacteristicRing, PrimeField32};
 
 use crate::{Affine, Bus, Expr, F, Record};
 
@@ -26,6 +26,15 @@ fn limits(bus: Bus) -> (&'static [u32], bool) {
 pub fn byte_fields(lookup: &Record) -> impl Iterator<Item = &Expr> {
     let fields = lookup.fields.iter().zip(limits(lookup.bus).0);
     fields.filter(|(_, limit)| **limit == 255).map(|(field, _)| field)
+}
+
+/// The inverse of a coefficient, which is not zero and nearly always its own.
+pub fn inverse(coefficient: F) -> F {
+    if coefficient.square() == F::ONE {
+        coefficient
+    } else {
+        coefficient.try_inverse().unwrap_or(F::ONE)
+    }
 }
 
 impl Bounds {
@@ -57,14 +66,14 @@ impl Bounds {
 
     /// Whether `affine` is known to be one of `0..=limit`.
     pub fn is_at_most(&self, affine: &Affine, limit: u32) -> bool {
-        self.interval(affine, F::new(1))
+        self.interval(affine, F::ONE)
             .is_some_and(|[least, most]| least >= 0 && most <= limit.into())
     }
 
     /// Whether `affine` is known not to be zero.
     pub fn is_nonzero(&self, affine: &Affine) -> bool {
         // Carries are divided by their weight. Scaling by the last coefficient undoes that.
-        let scale = affine.terms.last().and_then(|term| term.1.try_inverse()).unwrap_or(F::new(1));
+        let scale = affine.terms.last().map_or(F::ONE, |term| inverse(term.1));
         let order = i128::from(F::ORDER_U32);
         let same_side =
             |[least, most]: [i128; 2]| (least - 1).div_euclid(order) == most.div_euclid(order);

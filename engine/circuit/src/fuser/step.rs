@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use p3_field::{Field, PrimeCharacteristicRing, PrimeField32};
+use p3_field::PrimeField32;
 
 use super::Passes;
-use super::bounds::byte_fields;
+use super::bounds::{byte_fields, inverse};
 use super::row::{Row, step_name};
 use crate::machine::CODE_FIELDS;
 use crate::{Affine, Bus, Circuit, Constraint, Expr, F, Record};
@@ -246,7 +246,7 @@ impl<'a> Step<'_, 'a> {
         if !products.is_empty() || column < self.first || rest.terms.len() > MAX_TERMS {
             return;
         }
-        let value = (Expr::from(rest) * -coefficient.try_inverse().unwrap_or(F::ZERO)).affine;
+        let value = (Expr::from(rest) * -inverse(coefficient)).affine;
         for cell in self.cells.iter_mut().filter(|cell| cell.terms.iter().any(|it| it.0 == column))
         {
             *cell = cell.substitute(&|other| (other == column).then_some(&value));
