@@ -72,11 +72,11 @@ impl Parameters {
     pub const STANDARD: Self = Self {
         bus_grinding: 10,
         fold_grinding: 10,
-        query_grinding: 20,
+        query_grinding: 16,
         codes: [
-            Code { log_blowup: 1, queries: 193 },
-            Code { log_blowup: 2, queries: 118 },
-            Code { log_blowup: 4, queries: 88 },
+            Code { log_blowup: 1, queries: 203 },
+            Code { log_blowup: 2, queries: 124 },
+            Code { log_blowup: 4, queries: 93 },
         ],
         max_stripes: 8,
         final_variables: 10,
