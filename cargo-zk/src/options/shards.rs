@@ -26,7 +26,7 @@ pub struct ShardOptions {
     /// The most instructions in a shard [default: as many as fit]
     #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = parse_cycles)]
     pub shard_cycles: Option<u64>,
-    /// Prove each instruction in a row of its own: slower, but the proof is smaller
+    /// Prove each instruction in a row of its own, instead of fusing hot paths
     #[arg(long)]
     pub no_fuse: bool,
 }
