@@ -3,12 +3,12 @@
 //! In: each shard holds on its own. Out: they run the key's program from its start to the
 //! statement's end, on one memory.
 
-use alloc::vec::Vec;
+use alloc::collections::BTreeMap;
 use core::ops::Range;
 
 use zk_circuit::curve::Point;
 
-use super::shard::{Shard, State, window_of};
+use super::shard::{Shard, State};
 use super::{Check, ProgramImage};
 use crate::{Error, Statement};
 
@@ -19,11 +19,11 @@ pub struct Chain<'a> {
     /// The state that the next shard must start in; `None` after the halt.
     next: Option<State>,
     cycles: u64,
-    /// Where initialisation has got to: in the image, in the input, and in each zero window by the
-    /// window's first block.
+    /// Where initialisation has got to: in the image, in the input, and in each zero window by its
+    /// index.
     image: u32,
     input: u32,
-    zero: Vec<(u32, u32)>,
+    zero: BTreeMap<usize, u32>,
     /// The sum of the shards' points.
     sum: Option<Point>,
 }
@@ -37,7 +37,7 @@ impl<'a> Chain<'a> {
             cycles: 0,
             image: 0,
             input: 0,
-            zero: program.zero_windows.iter().map(|window| (window.blocks.start, 0)).collect(),
+            zero: BTreeMap::new(),
             sum: None,
         }
     }
@@ -52,10 +52,9 @@ impl<'a> Chain<'a> {
         shard.image.iter().try_for_each(|range| advance(&mut self.image, range))?;
         shard.input.iter().try_for_each(|range| advance(&mut self.input, range))?;
         for range in &shard.zero {
-            let start = window_of(self.program, range).map_or(0, |window| window.blocks.start);
-            let position = self.zero.partition_point(|window| window.0 < start);
-            let window = self.zero.get_mut(position).ok_or(Error::Rejected(Check::Window))?;
-            advance(&mut window.1, range)?;
+            // The shard's check has shown that the range lies in this window.
+            let window = self.program.zero_windows.partition_point(|it| it.blocks.end < range.end);
+            advance(self.zero.entry(window).or_default(), range)?;
         }
 
         if let Some((_, point)) = shard.crossings {
