@@ -10,11 +10,13 @@ use crate::rv32im::{Direction, opcode, shift_operands};
 pub(crate) const OFFSET_BIAS: u32 = 2048;
 
 /// Which register an instruction's result goes to.
+#[inline]
 pub(crate) fn destination(rd: u8) -> usize {
     if rd == 0 { SINK_REGISTER } else { rd.into() }
 }
 
 /// Whether the chip of `op` writes its result to a [`destination`].
+#[inline]
 pub fn has_result(op: Op) -> bool {
     use Op::*;
     !matches!(op, Beq | Bne | Blt | Bge | Bltu | Bgeu | Sb | Sh | Sw | Ecall)
