@@ -1,12 +1,14 @@
 //! One run of a prover: what it reports of itself, and what the system says that it used.
 
-use std::error::Error;
 use std::io::{self, Read};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use yardstick::Usage;
 
+use crate::Result;
+
+#[derive(Clone)]
 pub struct Measurement {
     pub name: String,
     /// Rows of the yardstick, or instructions of a guest.
@@ -22,13 +24,14 @@ pub struct Measurement {
     pub peak_memory_bytes: f64,
     pub proof_bytes: f64,
     pub verify_seconds: f64,
-    /// The threads and vector instructions that cargo-zk used.
-    pub machine: String,
+    pub threads: u64,
+    /// The vector instructions that cargo-zk used.
+    simd: String,
 }
 
 impl Measurement {
     /// Runs `command`, which must succeed and print a JSON report.
-    pub fn of(name: String, command: &mut Command) -> Result<Self, Box<dyn Error>> {
+    pub fn of(name: String, command: &mut Command) -> Result<Self> {
         let mut child = command.stdout(Stdio::piped()).spawn()?;
         let mut text = String::new();
         child.stdout.take().expect("it is piped").read_to_string(&mut text)?;
@@ -38,7 +41,6 @@ impl Measurement {
         let number = |key| report[key].as_f64().ok_or(format!("{name} reports no {key}"));
         let phases = report["phases"].as_object().into_iter().flatten();
         let phases = phases.filter_map(|(phase, time)| Some((phase.clone(), time.as_f64()?)));
-        let simd = report["simd"].as_str().unwrap_or_default();
         Ok(Self {
             steps: number("cycles").or(number("rows"))?,
             shards: report["shards"].as_u64().unwrap_or(1),
@@ -50,7 +52,8 @@ impl Measurement {
             peak_memory_bytes: usage.peak_memory_bytes as f64,
             proof_bytes: number("proof_bytes")?,
             verify_seconds: number("verify_seconds")?,
-            machine: format!("threads: {}, simd: {}", report["threads"], simd),
+            threads: report["threads"].as_u64().unwrap_or_default(),
+            simd: report["simd"].as_str().unwrap_or_default().into(),
             name,
         })
     }
@@ -62,6 +65,10 @@ impl Measurement {
         let verify_seconds = least(|run| run.verify_seconds);
         let fastest = runs.into_iter().min_by(|a, b| a.seconds.total_cmp(&b.seconds));
         Self { peak_memory_bytes, verify_seconds, ..fastest.expect("at least one run") }
+    }
+
+    pub fn machine(&self) -> String {
+        format!("threads: {}, simd: {}", self.threads, self.simd)
     }
 
     pub fn rate(&self) -> f64 {

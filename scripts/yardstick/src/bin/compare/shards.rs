@@ -1,11 +1,9 @@
 //! Runs of many shards: how they scale, keep to a budget, and what carrying memory costs them.
 
-use std::error::Error;
-use std::path::Path;
-use std::{env, fs};
-
+use crate::bench::Bench;
 use crate::measurement::Measurement;
-use crate::{at_most, prover};
+use crate::report::at_most;
+use crate::{Result, programs};
 
 const SHARD_SIZE: &str = "--shard-cycles=4194304";
 const SORTED_NUMBERS: u32 = 100_000;
@@ -22,19 +20,15 @@ pub struct Sharded {
 
 impl Sharded {
     /// Proves each run once, as they take minutes.
-    pub fn measure(plugin: &str, examples: &Path) -> Result<Self, Box<dyn Error>> {
-        let is_prime = |limit: u32, primes: u32, suffix: &str, option: &str| {
-            let mut command = prover(plugin, &examples.join("is_prime"));
-            command.args([option, &format!("--hints={limit}"), &format!("--public-io={primes}")]);
-            let name = format!("is_prime {limit}{suffix}");
-            eprintln!("{:>12} {name}", "Measuring");
-            Measurement::of(name, &mut command)
-        };
+    pub fn measure(bench: &Bench) -> Result<Self> {
+        let short = programs::example("is_prime", 60_000, 6057);
+        let long = programs::example("is_prime", 330_000, 28404);
+        let budgeted = long.variant("1GiB").with_option("--max-memory=1GiB");
         Ok(Self {
-            short: is_prime(60_000, 6057, "", SHARD_SIZE)?,
-            long: is_prime(330_000, 28404, "", SHARD_SIZE)?,
-            budgeted: is_prime(330_000, 28404, ", 1GiB", "--max-memory=1GiB")?,
-            sorting: sorting(plugin, examples)?,
+            short: bench.prove(&short.with_option(SHARD_SIZE))?,
+            long: bench.prove(&long.with_option(SHARD_SIZE))?,
+            budgeted: bench.prove(&budgeted)?,
+            sorting: bench.prove(&programs::sorting(SORTED_NUMBERS).with_option(SHARD_SIZE))?,
         })
     }
 
@@ -55,25 +49,4 @@ impl Sharded {
             at_most(it, 100.0 * it.carrying_share(), limit, "%");
         }
     }
-}
-
-/// Sorts seeded numbers. They and the expected output are kept beside this program.
-fn sorting(plugin: &str, examples: &Path) -> Result<Measurement, Box<dyn Error>> {
-    let mut rng = fastrand::Rng::with_seed(1);
-    let numbers: Vec<u32> = (0..SORTED_NUMBERS).map(|_| rng.u32(..)).collect();
-    let mut sorted = numbers.clone();
-    sorted.sort_unstable();
-
-    let mut command = prover(plugin, &examples.join("sorting"));
-    for (option, name, list) in
-        [("--hints-file", "unsorted.bin", numbers), ("--public-io-file", "sorted.bin", sorted)]
-    {
-        let file = env::current_exe()?.with_file_name(name);
-        let words = [SORTED_NUMBERS].into_iter().chain(list);
-        fs::write(&file, words.flat_map(u32::to_le_bytes).collect::<Vec<_>>())?;
-        command.arg(option).arg(file);
-    }
-    let name = format!("sorting {SORTED_NUMBERS}");
-    eprintln!("{:>12} {name}", "Measuring");
-    Measurement::of(name, command.arg(SHARD_SIZE))
 }
