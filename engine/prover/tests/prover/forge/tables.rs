@@ -90,13 +90,18 @@ pub fn build(code: &[CodeRow], mut rows: Vec<Row>, wide_range: WideRange) -> Vec
     let mut tables: Vec<Table> = (0..chips().len()).map(|chip| table_of(chip, &rows)).collect();
     FIXED.iter().for_each(|fixed| tables[fixed.chip] = fixed.table.clone());
     for (bus, fields) in rows.iter().flat_map(lookups) {
-        if let Some((chip, row, entry)) = answer(code, bus, &fields) {
-            let column = sole_column(&entry.multiplicity).expect("a count has a column");
-            let count = tables[chip].get(row, column);
-            tables[chip].set(row, column, count + F::ONE);
-        }
+        count_lookup(code, &mut tables, bus, &fields);
     }
     tables
+}
+
+/// Adds a lookup to the count of the row that answers it, if there is one.
+pub fn count_lookup(code: &[CodeRow], tables: &mut [Table], bus: Bus, fields: &[F]) {
+    if let Some((chip, row, entry)) = answer(code, bus, fields) {
+        let column = sole_column(&entry.multiplicity).expect("a count has a column");
+        let count = tables[chip].get(row, column);
+        tables[chip].set(row, column, count + F::ONE);
+    }
 }
 
 fn lookups(row: &Row) -> impl Iterator<Item = (Bus, Vec<F>)> {

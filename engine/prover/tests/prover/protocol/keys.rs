@@ -3,7 +3,7 @@
 use p3_field::{PrimeCharacteristicRing, PrimeField32};
 use rayon::prelude::*;
 use zk_circuit::machine::{ADDRESS_LIMIT, BLOCK_BYTES, CODE_FIELDS};
-use zk_circuit::{Bus, Circuit, Constraint, Expr, F, Height, Pattern, Record, Source};
+use zk_circuit::{Bus, Circuit, Constraint, Expr, F, Height, Pattern, Record, Source, Term};
 use zk_verifier::protocol::parameters::{Code, Parameters};
 use zk_verifier::protocol::{KeyContents, ProgramImage};
 use zk_verifier::{Error, FileKind, Key, MAX_KEY_BYTES, verify};
@@ -13,7 +13,8 @@ use super::proof_files::{flipped, sample};
 
 const CHECKSUM_BYTES: usize = 32;
 
-/// Chip 1 has a pattern column and every kind of record; chip 2 has a code column.
+/// Chip 1 has a pattern column and every kind of record; chip 2 has a code column; chip 3 has
+/// groups of four rows, a periodic and a rotated column, and an identity.
 fn varied() -> Case {
     let (mut fixed, [x]) = idle_chip(Height::Log2(4));
     let row = fixed.pattern_column("row", |row| row);
@@ -24,7 +25,13 @@ fn varied() -> Case {
     code.code_column("pc", 0);
     let mut case = Case::toy().with(fixed, table(16, |row| [row; 2]));
     case.trace.shard.code.push(0..3);
-    case.with(code, table(3, |row| [0, row + 1]))
+    let (mut groups, [y]) = idle_chip(Height::Groups(2));
+    let place = groups.periodic("place", |row| row as u32);
+    groups.rotated(&y, 1);
+    let [left, right] = [[&y - &place, 0.into()], [y, 1.into()]].map(|p| groups.polynomial(p));
+    groups.identity("y is the place", vec![Term { scale: F::ONE, left, right }]);
+    let case = case.with(code, table(3, |row| [0, row + 1]));
+    case.with(groups, table(4, |row| [row, row, (row + 1) % 4]))
 }
 
 fn bytes_after(change: impl FnOnce(&mut KeyContents)) -> Vec<u8> {
@@ -137,7 +144,7 @@ fn chips_are_neither_empty_nor_huge() {
     assert_edge(1024, 1025, "a list is too long", |key, count| {
         key.circuits.resize(count, key.circuits[0].clone());
     });
-    assert_chip_edge(4_000_000, 4 << 20, "its chips are too large", |chip, length| {
+    assert_chip_edge((16 << 20) - 1000, 16 << 20, "its chips are too large", |chip, length| {
         chip.name = "n".repeat(length);
     });
 }
@@ -157,6 +164,79 @@ fn public_columns_fit_their_chips() {
     for bad in [Height::Free, Height::Log2(4)] {
         assert_edge(Height::Code, bad, reason, |key, height| key.circuits[2].height = height);
     }
+}
+
+#[track_caller]
+fn assert_group_edge<T>(good: T, bad: T, reason: &'static str, change: impl Fn(&mut Circuit, T)) {
+    assert_edge(good, bad, reason, |key, value| change(&mut key.circuits[3], value));
+}
+
+#[test]
+fn a_group_has_two_to_sixteen_rows() {
+    for (good, bad) in [(1, 0), (4, 5), (4, 64), (4, u32::MAX)] {
+        assert_edge(good, bad, "a height is out of range", |key, bits| {
+            key.circuits[0].height = Height::Groups(bits);
+        });
+    }
+}
+
+#[test]
+fn periodic_and_rotated_columns_fit_their_groups() {
+    let reason = "a public column does not fit its chip";
+    let periodic = |cells| Source::Periodic(vec![F::ONE; cells]);
+    let rotated = |column, by| Source::Rotated { column, by };
+    let set = |chip: &mut Circuit, source| chip.columns[2].source = source;
+    for cells in [0, 2, 3, 5, 8] {
+        assert_group_edge(periodic(4), periodic(cells), reason, set);
+    }
+    for (good, bad) in [(1, 0), (3, 4), (3, u32::MAX as usize)] {
+        assert_group_edge(rotated(0, good), rotated(0, bad), reason, set);
+    }
+    // A periodic column, itself, and none.
+    for column in [1, 2, 3] {
+        assert_group_edge(rotated(0, 1), rotated(column, 1), reason, set);
+    }
+    // A later column, and a rotated one.
+    assert_group_edge(0, 2, reason, |chip, column| {
+        chip.columns[1].source = rotated(column, 1);
+        chip.columns[2].source = Source::Committed;
+    });
+    assert_group_edge(0, 1, reason, |chip, column| {
+        chip.columns[1].source = rotated(0, 1);
+        chip.columns[2].source = rotated(column, 1);
+    });
+    for bad in [Height::Free, Height::Log2(4), Height::Code] {
+        for committed in [1, 2] {
+            assert_group_edge(Height::Groups(2), bad, reason, |chip, height| {
+                chip.columns[committed].source = Source::Committed;
+                chip.height = height;
+            });
+        }
+    }
+}
+
+#[test]
+fn identities_fit_their_chips() {
+    let missing = "an identity names a missing polynomial";
+    for bad in [2, u32::MAX as usize] {
+        assert_group_edge(1, bad, missing, |chip, index| chip.identities[0].terms[0].left = index);
+        assert_group_edge(0, bad, missing, |chip, index| chip.identities[0].terms[0].right = index);
+    }
+    for factor in [0, 1] {
+        assert_group_edge(1, 0, missing, |chip, length| chip.polynomials[factor].truncate(length));
+        assert_group_edge(2, 3, "an expression names a missing column", |chip, column| {
+            chip.polynomials[factor][1] = Expr::column(column).affine;
+        });
+    }
+
+    // Each coefficient counts, beside the two records, and so does each identity.
+    let (room, large) = ((1 << 14) - 2, "a chip is too large");
+    assert_group_edge(room, room + 1, large, |chip, coefficients| {
+        chip.polynomials[0].resize(coefficients - 1, Default::default());
+    });
+    assert_group_edge(room / 3, room / 3 + 1, large, |chip, count| {
+        chip.identities.resize(count, chip.identities[0].clone());
+    });
 }
 
 #[test]

@@ -3,7 +3,9 @@
 mod buses;
 mod case;
 mod chip_order;
+mod groups;
 mod headers;
+mod identities;
 mod keys;
 mod liar;
 mod openings;

@@ -2,7 +2,9 @@
 
 use p3_field::PrimeField32;
 use p3_security::SecurityAssumption::UniqueDecoding;
+use zk_chips::Catalog;
 use zk_circuit::F;
+use zk_syscalls::precompile::Precompile;
 use zk_verifier::protocol::parameters::Parameters;
 use zk_verifier::protocol::security::terms;
 use zk_verifier::{Error, Key};
@@ -36,6 +38,16 @@ fn the_standard_terms_are_pinned() {
     ];
     assert_eq!(terms.collect::<Vec<_>>(), expected);
     assert_eq!(Case::real().key().security_bits(), 100);
+}
+
+#[test]
+fn all_precompiles_together_cost_no_term_a_bit() {
+    let mut key = Case::real().key;
+    let catalog = Catalog::with(&Precompile::all().collect::<Vec<_>>());
+    key.circuits = catalog.ids().iter().map(|id| id.chip().circuit.clone()).collect();
+    let both = terms(&Case::real().key).into_iter().zip(terms(&key));
+    let losses = both.map(|(plain, with)| plain.fixed_point_bits - with.fixed_point_bits);
+    assert!((1..1 << 16).contains(&losses.max().unwrap()), "they count, but for less than a bit");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! A plain prover that tells one lie and is honest in all else. Without a lie it writes the very
 //! bytes that the real prover does, so a rejection is due to the lie.
 
+mod lanes;
 mod opening;
 mod tower;
 
@@ -23,6 +24,10 @@ pub enum Lie<'a> {
     Order(&'a [usize]),
     /// Leaves the chips' parts out of the transcript.
     Unmerged,
+    /// This round of each rotation argument has a wrong polynomial.
+    RotationRound(usize),
+    /// The first value that ends each rotation argument is bent to pass its check.
+    RotationValue,
     /// This nonce is one bit short.
     WeakNonce(usize),
     /// This nonce is left out.
@@ -77,7 +82,12 @@ pub fn prove(case: &Case, lie: Lie) -> Vec<u8> {
         let leaves = layers.prove(&mut fork, &top, bent_layers);
         let table = &tables_in(Through::Zerocheck)[index];
         let proved = zerocheck::prove(&mut fork, circuit, table, &fingerprint, &leaves);
-        claims.push(rotation::prove(&mut fork, circuit, proved).claim);
+        claims.push(match lie {
+            Lie::RotationRound(_) | Lie::RotationValue if circuit.height.group() > 1 => {
+                lanes::prove(&mut fork, circuit, proved, lie)
+            }
+            _ => rotation::prove(&mut fork, circuit, proved).claim,
+        });
         forks.push(fork);
     }
     if let Lie::Order(order) = lie {
