@@ -13,6 +13,9 @@ pub enum ProveError {
     /// The guest did not halt.
     #[error(transparent)]
     Execution(#[from] ExecutionError),
+    /// The run was cancelled.
+    #[error("the run was cancelled")]
+    Cancelled,
     /// No shard of this run fits the memory that the prover may use.
     #[error("{} MiB of memory is too little for any shard; the least that works is {} MiB", budget >> 20, least >> 20)]
     TooLittleMemory {

@@ -6,6 +6,7 @@
 //!
 //! This crate is internal to cargo-zk: its API may change in any release.
 
+mod cancellation;
 mod check;
 mod checkpoint;
 mod error;
@@ -20,13 +21,14 @@ mod run;
 pub mod schedule;
 mod trace;
 
+pub use cancellation::Cancellation;
 pub use check::{Violation, check_constraints};
 pub use checkpoint::Checkpoint;
 pub use error::ProveError;
 pub use fusion::Fuse;
 pub use kernels::vector::simd;
 pub use keygen::keygen;
-pub use plan::{Checkpoints, Limits, Plan, plan};
+pub use plan::{Checkpoints, Limits, Plan, plan, plan_until};
 pub use progress::{Progress, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;

@@ -15,7 +15,7 @@ use crate::protocol::opening;
 use crate::protocol::transcript::Channel;
 use crate::schedule::chip_tasks::{BACKFILL_BYTES, ChipProof, ChipTask};
 use crate::schedule::{self, Task};
-use crate::{ProveError, Settings, Timings, Trace};
+use crate::{Cancellation, ProveError, Settings, Timings, Trace};
 
 /// The usual share of a shard's time that has passed after its commitment, and after its chips.
 const COMMITTED: f64 = 0.25;
@@ -26,6 +26,7 @@ const CHIPS_PROVED: f64 = 0.9;
 pub struct Prover {
     pub(crate) settings: Settings,
     pub(crate) pool: ThreadPool,
+    cancellation: Cancellation,
 }
 
 /// The proof of one shard.
@@ -41,7 +42,13 @@ impl Prover {
     /// Starts the threads.
     pub fn new(settings: Settings) -> Result<Self, ProveError> {
         let pool = ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0)).build();
-        Ok(Self { settings, pool: pool.map_err(|cause| ProveError::Threads(cause.to_string()))? })
+        let pool = pool.map_err(|cause| ProveError::Threads(cause.to_string()))?;
+        Ok(Self { settings, pool, cancellation: Cancellation::new() })
+    }
+
+    /// Makes it look at `cancellation` before each commitment, chip and opening.
+    pub fn until(self, cancellation: &Cancellation) -> Self {
+        Self { cancellation: cancellation.clone(), ..self }
     }
 
     /// The number of threads that compute.
@@ -56,6 +63,7 @@ impl Prover {
         trace: &Trace,
         report: &(dyn Fn(f64) + Sync),
     ) -> Result<ShardProof, ProveError> {
+        self.cancellation.check()?;
         let key = key.contents();
         let parameters = &key.parameters;
         let task = |(index, circuit, _)| ChipTask { index, circuit, table: &trace.tables[index] };
@@ -83,6 +91,7 @@ impl Prover {
         }
         timings.chips = lap();
 
+        self.cancellation.check()?;
         self.pool.install(|| opening::prove(&mut channel, parameters, &stack, commitment, claims));
         timings.open = lap();
         timings.carry += carrying_time(&chips, &times, &timings);
@@ -104,6 +113,7 @@ impl Prover {
             name: format!("the chip {}", chip.circuit.name),
             bytes: chip.bytes().peak(),
             job: move || {
+                self.cancellation.check()?;
                 let proof = self.pool.install(|| chip.run(channel, fingerprint, track_memory));
                 report((done.fetch_add(cells(chip), Relaxed) + cells(chip)) as f64 / all as f64);
                 proof

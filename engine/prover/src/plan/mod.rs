@@ -13,7 +13,7 @@ use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
 use self::survey::{Bounds, LEAST_SLICE, Survey, Uses, survey};
-use crate::{Fuse, ProveError};
+use crate::{Cancellation, Fuse, ProveError};
 
 /// The program's code, threads' stacks, counters of lookups, and the proof being verified.
 const PROCESS_BYTES: u64 = 40 << 20;
@@ -71,6 +71,18 @@ pub fn plan<'a>(
     limits: Limits,
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Plan<'a>, ProveError> {
+    plan_until(program, key, input, limits, log, &Cancellation::new())
+}
+
+/// As [`plan`], unless `cancellation` stops it.
+pub fn plan_until<'a>(
+    program: &'a Program,
+    key: &'a Key,
+    input: &'a [u8],
+    limits: Limits,
+    log: &mut dyn FnMut(LogStream, &[u8]),
+    cancellation: &Cancellation,
+) -> Result<Plan<'a>, ProveError> {
     let budget = limits.max_memory.unwrap_or_else(available_memory);
     let model = CostModel::new(program);
     let key_limits = &key.contents().parameters.limits;
@@ -95,7 +107,7 @@ pub fn plan<'a>(
             shards: key_limits.shards,
             max_cycles: limits.max_cycles,
         };
-        survey(Machine::new(program, input)?, &model, bounds, log)
+        survey(Machine::new(program, input)?, &model, bounds, log, cancellation)
     };
 
     let mut found = run(USUAL_GUEST_BYTES, log)?;

@@ -6,7 +6,7 @@ use zk_syscalls::precompile::Precompile;
 use zk_vm::{Execution, LogStream, Machine, MemoryAccess, Status, Step, Tracer};
 
 use super::cost::{Cost, CostModel, Counts};
-use crate::ProveError;
+use crate::{Cancellation, ProveError};
 
 /// A shard ends when it has room for fewer instructions than this.
 pub const LEAST_SLICE: u64 = 8;
@@ -83,6 +83,7 @@ pub fn survey(
     model: &CostModel,
     bounds: Bounds,
     log: &mut dyn FnMut(LogStream, &[u8]),
+    cancellation: &Cancellation,
 ) -> Result<Survey, ProveError> {
     let mut surveyor = Surveyor { tag: 1, counts: Counts::ZERO, uses: BlockMap::default() };
     let (mut shards, mut whole, mut shard_bytes) = (Vec::new(), Counts::ZERO, 0);
@@ -93,6 +94,7 @@ pub fn survey(
         }
         let end = bounds.max_cycles.min(machine.cycles() + bounds.shard_cycles);
         while status == Status::Paused && machine.cycles() < end {
+            cancellation.check()?;
             let room = model.room(&surveyor.counts, bounds.cost);
             if room < LEAST_SLICE && surveyor.counts.cycles() > 0 {
                 break;
