@@ -17,6 +17,9 @@ pub enum Error {
         /// What was given.
         found: FileKind,
     },
+    /// The file is a mock proof.
+    #[error("this is a mock proof, which is for tests and proves nothing")]
+    Mock,
     /// The file has a format version that this release does not know.
     #[error("the {0} is in format {1}, and this release reads format {FORMAT_VERSION}; update it")]
     UnknownFormat(FileKind, u32),

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::fmt;
 
-use crate::Error;
 use crate::codec::Reader;
+use crate::{Error, Statement};
 
 /// The version of the formats of keys and proofs that this release writes.
 pub const FORMAT_VERSION: u32 = 1;
@@ -45,6 +45,7 @@ impl FileKind {
     pub(crate) fn open(self, bytes: &[u8]) -> Result<Reader<'_>, Error> {
         match Self::of(bytes) {
             Some(found) if found != self => return Err(Error::WrongKind { expected: self, found }),
+            None if bytes.starts_with(Statement::MOCK_MAGIC) => return Err(Error::Mock),
             None if !self.magic().starts_with(bytes) => return Err(Error::Unrecognised(self)),
             _ => {}
         }

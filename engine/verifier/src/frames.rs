@@ -53,7 +53,7 @@ impl<'a> Frames<'a> {
     }
 
     /// A reader of the next `length` bytes, or of as many as there are.
-    fn up_to(&mut self, length: usize) -> Reader<'_> {
+    pub fn up_to(&mut self, length: usize) -> Reader<'_> {
         let mut filled = 0;
         while filled < length {
             let end = length.min(filled + STEP_BYTES);

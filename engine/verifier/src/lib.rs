@@ -23,6 +23,7 @@ mod error;
 mod file;
 mod frames;
 mod key;
+mod mock;
 #[doc(hidden)]
 pub mod protocol;
 mod statement;

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::codec::{Codec, Reader, struct_codec};
 use crate::frames::{Frames, frame, read_slice};
 use crate::protocol::transcript::Digest;
-use crate::{Error, FileKind, ProgramId};
+use crate::{Error, FileKind, Key, ProgramId};
 
 /// On some private input, the program halted with this exit code and output.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,6 +52,15 @@ impl Statement {
         let mut reader = frames.next()?;
         let statement = reader.get()?;
         reader.finish().map(|()| statement)
+    }
+
+    /// As [`Self::read`], and requires the program of `key`.
+    pub(crate) fn read_for(key: &Key, frames: &mut Frames) -> Result<Self, Error> {
+        let statement = Self::read(frames)?;
+        if statement.program_id != key.program_id() {
+            return Err(Error::WrongProgram { proof: statement.program_id, key: key.program_id() });
+        }
+        Ok(statement)
     }
 }
 

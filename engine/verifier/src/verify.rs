@@ -67,10 +67,7 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn open(key: &'a Key, frames: &mut Frames) -> Result<Self, Error> {
-        let statement = Statement::read(frames)?;
-        if statement.program_id != key.program_id() {
-            return Err(Error::WrongProgram { proof: statement.program_id, key: key.program_id() });
-        }
+        let statement = Statement::read_for(key, frames)?;
         Ok(Self { key: key.contents(), digest: statement.digest(), statement })
     }
 

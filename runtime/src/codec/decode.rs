@@ -18,6 +18,15 @@ pub trait Source<'de> {
     fn take(&mut self, length: usize) -> Option<&'de [u8]>;
     /// The offset of the next byte.
     fn offset(&self) -> usize;
+    /// Runs `decode` on a part of a value, one level deeper. In a guest the stack's guard is limit
+    /// enough, and costs no cycles.
+    #[inline(always)]
+    fn nested<T>(
+        &mut self,
+        decode: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        decode(self)
+    }
 }
 
 /// Reads a value and its padding from `source`, whose offset is a multiple of four.
@@ -38,7 +47,10 @@ fn part<'de, S: Source<'de>, T: DeserializeSeed<'de>>(
     source: &mut S,
     seed: T,
 ) -> Result<T::Value, Error> {
-    seed.deserialize(Decoder::<S, T::Value>::new(source))
+    source.nested(
+        #[inline(always)]
+        |source| seed.deserialize(Decoder::<S, T::Value>::new(source)),
+    )
 }
 
 /// Decodes one `T`.
@@ -164,7 +176,7 @@ impl<'de, S: Source<'de>, T> de::Deserializer<'de> for Decoder<'_, S, T> {
         deserialize_bytes() => to.visit_borrowed_bytes(from.counted_bytes()?);
         deserialize_byte_buf() => from.deserialize_bytes(to);
         deserialize_option() => match from.flag()? {
-            true => to.visit_some(from),
+            true => from.source.nested(|source| to.visit_some(Decoder::<S, T>::new(source))),
             false => to.visit_none(),
         };
         deserialize_unit() => to.visit_unit();

@@ -36,6 +36,8 @@ pub(crate) use encode::{Sink, encode};
 pub use error::Error;
 use serde::{Deserialize, Serialize};
 
+const MAX_DEPTH: u32 = 512;
+
 /// Encodes `value`, padding included. A guest's input is such encodings, one after another.
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
@@ -44,8 +46,10 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, Error> {
 }
 
 /// Decodes the first value of `bytes`, and moves `bytes` past it and its padding.
+///
+/// A value whose parts nest more than 512 deep is refused, as it could overflow the stack.
 pub fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, Error> {
-    let mut source = Slice { rest: bytes, offset: 0 };
+    let mut source = Slice { rest: bytes, offset: 0, depth: 0 };
     let value = decode(&mut source)?;
     *bytes = source.rest;
     Ok(value)
@@ -66,6 +70,7 @@ pub(crate) fn load_word(bytes: &[u8; 4]) -> u32 {
 struct Slice<'a> {
     rest: &'a [u8],
     offset: usize,
+    depth: u32,
 }
 
 impl<'a> Source<'a> for Slice<'a> {
@@ -77,6 +82,19 @@ impl<'a> Source<'a> for Slice<'a> {
 
     fn offset(&self) -> usize {
         self.offset
+    }
+
+    fn nested<T>(
+        &mut self,
+        decode: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        if self.depth == MAX_DEPTH {
+            return Err(Error::Invalid(format!("its parts nest more than {MAX_DEPTH} deep")));
+        }
+        self.depth += 1;
+        let value = decode(self);
+        self.depth -= 1;
+        value
     }
 }
 

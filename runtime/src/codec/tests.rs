@@ -164,3 +164,18 @@ fn random_values_match_and_damage_is_noticed() {
         }
     }
 }
+
+#[test]
+fn endless_nesting_is_refused_before_the_stack_ends() {
+    #[derive(Debug, serde::Deserialize)]
+    #[serde(transparent)]
+    struct Chain(#[allow(dead_code, reason = "only decoded")] Option<Box<Chain>>);
+    #[derive(Debug, serde::Deserialize)]
+    struct Tree(#[allow(dead_code, reason = "only decoded")] Vec<Tree>);
+
+    let chain = |links| [vec![1; links], vec![0]].concat();
+    assert!(take::<Chain>(&mut &chain(511)[..]).is_ok());
+    let too_deep = Error::Invalid("its parts nest more than 512 deep".into());
+    assert_eq!(take::<Chain>(&mut &chain(512)[..]).unwrap_err(), too_deep);
+    assert_eq!(take::<Tree>(&mut &[1, 0, 0, 0].repeat(1 << 20)[..]).unwrap_err(), too_deep);
+}
