@@ -6,9 +6,12 @@ use std::process::ExitCode;
 
 use indicatif::HumanBytes;
 use zk_prover::ProveError;
-use zk_vm::ExecutionError;
+
+use crate::report::words_and_hex;
 
 pub const WRONG_USAGE: u8 = 2;
+/// How much of a long output a mismatch shows.
+const SHOWN_BYTES: usize = 64;
 
 pub type Result<T = (), E = Error> = std::result::Result<T, E>;
 
@@ -44,31 +47,51 @@ impl From<zk_build::Error> for Error {
     }
 }
 
-impl From<ExecutionError> for Error {
-    fn from(error: ExecutionError) -> Self {
-        match error {
-            ExecutionError::CycleLimit { .. } => {
-                Self::new(format!("{error}\nif it is meant to run longer, raise --max-cycles"))
-            }
-            _ => Self::new(error),
-        }
+impl From<ProveError> for Error {
+    fn from(error: ProveError) -> Self {
+        Self::new(error)
     }
 }
 
-impl From<ProveError> for Error {
-    fn from(error: ProveError) -> Self {
-        match error {
-            ProveError::Execution(error) => error.into(),
-            ProveError::TooLittleMemory { budget, least } => Self::new(format!(
+/// Adds the option that is the way out.
+impl From<zk_sdk::Error> for Error {
+    fn from(error: zk_sdk::Error) -> Self {
+        use zk_sdk::Error::{ExitCode, Guest, Output, TooLittleMemory, TooManyShards};
+        Self::new(match &error {
+            Guest(failure) if failure.is_cycle_limit() => {
+                format!("{error}\nif it is meant to run longer, raise --max-cycles")
+            }
+            ExitCode { actual, .. } => {
+                format!("{error}; if that is right, pass --exit-code {actual}")
+            }
+            Output { offset, expected, actual } => format!(
+                "{error}\n  expected: {}\n    actual: {}",
+                around(*offset, expected),
+                around(*offset, actual)
+            ),
+            TooLittleMemory { budget, least } => format!(
                 "{} of memory is too little for any shard\n\
                  the least that works is --max-memory {}MiB",
-                HumanBytes(budget),
+                HumanBytes(*budget),
                 least.div_ceil(1 << 20)
-            )),
-            ProveError::TooManyShards { limit } => Self::new(format!(
-                "the run needs more than {limit} shards; raise --shard-cycles or --max-memory"
-            )),
-            _ => Self::new(error),
-        }
+            ),
+            TooManyShards { limit } => {
+                format!(
+                    "the run needs more than {limit} shards; raise --shard-cycles or --max-memory"
+                )
+            }
+            _ => error.to_string(),
+        })
     }
+}
+
+/// An output: whole, or the part of it that holds `offset`.
+fn around(offset: usize, bytes: &[u8]) -> String {
+    let start = offset - offset % SHOWN_BYTES;
+    let end = bytes.len().min(start + SHOWN_BYTES);
+    let part = words_and_hex(&bytes[start..end]);
+    if end - start == bytes.len() {
+        return part;
+    }
+    format!("{part}, in bytes {start}..{end} of {}", bytes.len())
 }

@@ -4,8 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_verifier::Key;
-use zk_vm::Program;
+use zk_sdk::Program;
 
 use crate::error::{Error, Result};
 use crate::files;
@@ -48,7 +47,6 @@ impl Source for FromElf {
 pub struct Guest {
     elf: PathBuf,
     pub program: Program,
-    pub key: Key,
     setup: Duration,
 }
 
@@ -63,8 +61,7 @@ impl Guest {
     pub fn from_bytes(elf: &Path, bytes: &[u8]) -> Result<Self> {
         let start = Instant::now();
         let program = Program::from_elf(bytes).map_err(Error::on_file("load", elf))?;
-        let key = zk_prover::keygen(&program)?;
-        Ok(Self { elf: elf.to_owned(), program, key, setup: start.elapsed() })
+        Ok(Self { elf: elf.to_owned(), program, setup: start.elapsed() })
     }
 
     /// Its path, for status lines.
@@ -76,7 +73,7 @@ impl Guest {
     pub fn report(&self) -> Report {
         Report {
             elf: Some(self.elf.display().to_string()),
-            program_id: self.key.program_id().to_string(),
+            program_id: self.program.id().to_string(),
             setup_seconds: Some(self.setup.as_secs_f64()),
             ..Report::default()
         }

@@ -2,27 +2,37 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use zk_vm::LogStream;
+use zk_sdk::LogStream;
 
 use crate::escape::StreamEscaper;
 use crate::shell::Shell;
 
-/// Runs `work` with a log that prints as the guest does, and ends any line that is left open.
-///
-/// Terminals get escaped text; pipes and files get the guest's own bytes.
-pub fn with_guest_log<T>(
-    shell: &Shell,
-    work: impl FnOnce(&mut dyn FnMut(LogStream, &[u8])) -> T,
-) -> T {
-    let mut stdout = Sink::new(io::stdout());
-    let mut stderr = Sink::new(io::stderr());
-    let result = work(&mut |stream, bytes| match stream {
-        LogStream::Stdout if !shell.json => stdout.print(bytes),
-        _ => stderr.print(bytes),
-    });
-    stdout.finish();
-    stderr.finish();
-    result
+/// Prints as the guest does. Terminals get escaped text; pipes and files get the guest's own bytes.
+pub struct GuestLog {
+    stdout: Sink<io::Stdout>,
+    stderr: Sink<io::Stderr>,
+    json: bool,
+}
+
+impl GuestLog {
+    pub fn new(shell: &Shell) -> Self {
+        Self { stdout: Sink::new(io::stdout()), stderr: Sink::new(io::stderr()), json: shell.json }
+    }
+
+    pub fn print(&mut self, stream: LogStream, bytes: &[u8]) {
+        match stream {
+            LogStream::Stdout if !self.json => self.stdout.print(bytes),
+            _ => self.stderr.print(bytes),
+        }
+    }
+}
+
+/// Ends any line that is left open.
+impl Drop for GuestLog {
+    fn drop(&mut self) {
+        self.stdout.finish();
+        self.stderr.finish();
+    }
 }
 
 struct Sink<W> {
@@ -47,7 +57,7 @@ impl<W: Write + IsTerminal> Sink<W> {
     }
 
     /// The newline also flushes the stream, and any half character in the escaper.
-    fn finish(mut self) {
+    fn finish(&mut self) {
         if self.line_is_open {
             self.print(b"\n");
         }

@@ -5,19 +5,19 @@ mod cli;
 mod commands;
 mod destination;
 mod error;
-mod escape;
 mod files;
 mod guest;
 mod guest_log;
 mod interrupts;
 mod options;
 mod progress;
-mod proof_stream;
 mod report;
 mod shell;
 mod simd;
 
 use std::process::ExitCode;
+
+use zk_sdk::escape;
 
 fn main() -> ExitCode {
     let cli = match cli::Cli::from_environment() {

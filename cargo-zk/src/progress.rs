@@ -1,34 +1,33 @@
 //! One bar for the whole of a run, with its rate and the time left.
 
+use std::sync::OnceLock;
 use std::time::Duration;
 
 use indicatif::{HumanDuration, ProgressBar};
-use zk_prover::Progress;
-use zk_verifier::Statement;
+use zk_sdk::Plan;
 
-use crate::shell::Shell;
+use crate::shell::{Shell, progress_bar};
 
-/// It is erased when dropped.
+/// It appears with its first update, and is erased when dropped.
 pub struct RunBar {
-    bar: ProgressBar,
-    cycles: u64,
-    shards: u32,
+    verb: &'static str,
+    visible: bool,
+    bar: OnceLock<ProgressBar>,
 }
 
 impl RunBar {
-    pub fn new(verb: &'static str, run: &Statement, shell: &Shell) -> Self {
-        let bar = shell.progress(verb, run.cycles);
-        let this = Self { bar, cycles: run.cycles, shards: run.shards };
-        this.update(Progress { shard: 0, cycles: 0 });
-        this
+    pub fn new(verb: &'static str, shell: &Shell) -> Self {
+        Self { verb, visible: shell.shows_progress(), bar: OnceLock::new() }
     }
 
-    pub fn update(&self, progress: Progress) {
-        // Chips that end together may report out of order.
-        let done = progress.cycles.max(self.bar.position());
-        let pace = pace(done, self.cycles, self.bar.elapsed()).unwrap_or_default();
-        self.bar.set_position(done);
-        self.bar.set_message(format!("shard {}/{}{pace}", progress.shard + 1, self.shards));
+    /// Each pair is how far the run has come, and its whole.
+    pub fn update(&self, (shard, shards): (u32, u32), (cycles, all): (u64, u64)) {
+        if self.visible {
+            let bar = self.bar.get_or_init(|| progress_bar(self.verb, all));
+            let pace = pace(cycles, all, bar.elapsed()).unwrap_or_default();
+            bar.set_position(cycles);
+            bar.set_message(format!("shard {}/{shards}{pace}", shard + 1));
+        }
     }
 }
 
@@ -42,9 +41,9 @@ fn pace(done: u64, all: u64, elapsed: Duration) -> Option<String> {
 }
 
 /// "1000 cycles in 3 shards".
-pub fn extent(run: &Statement) -> String {
-    let plural = if run.shards == 1 { "" } else { "s" };
-    format!("{} cycles in {} shard{plural}", run.cycles, run.shards)
+pub fn extent(plan: &Plan) -> String {
+    let plural = if plan.shards() == 1 { "" } else { "s" };
+    format!("{} cycles in {} shard{plural}", plan.execution().cycles, plan.shards())
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
+use zk_sdk::{Execution, Verified};
 use zk_verifier::Statement;
 
 use crate::error::Result;
@@ -56,21 +57,13 @@ pub struct Proving {
 /// A proof that was verified.
 #[derive(Serialize)]
 pub struct ProofFacts {
-    proof: String,
-    proof_bytes: u64,
-    shards: u32,
-    verify_seconds: f64,
-}
-
-impl ProofFacts {
-    pub fn new(path: &Path, proof_bytes: u64, shards: u32, verifying: Duration) -> Self {
-        Self {
-            proof: path.display().to_string(),
-            proof_bytes,
-            shards,
-            verify_seconds: verifying.as_secs_f64(),
-        }
-    }
+    pub proof: String,
+    pub proof_bytes: u64,
+    pub shards: u32,
+    pub verify_seconds: f64,
+    pub security_bits: u32,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub mock: bool,
 }
 
 impl Report {
@@ -91,9 +84,15 @@ impl Outcome {
     }
 }
 
-impl From<&zk_vm::Execution> for Outcome {
-    fn from(run: &zk_vm::Execution) -> Self {
-        Self { cycles: run.cycles, exit_code: run.exit_code, public_output: run.output.clone() }
+impl From<&Execution> for Outcome {
+    fn from(Execution { cycles, exit_code, output, .. }: &Execution) -> Self {
+        Self { cycles: *cycles, exit_code: *exit_code, public_output: output.as_bytes().to_vec() }
+    }
+}
+
+impl From<&Verified> for Outcome {
+    fn from(Verified { cycles, exit_code, output, .. }: &Verified) -> Self {
+        Self { cycles: *cycles, exit_code: *exit_code, public_output: output.as_bytes().to_vec() }
     }
 }
 

@@ -87,17 +87,19 @@ impl Shell {
         }
     }
 
-    /// A bar of `steps` steps, drawn only on a terminal and erased when dropped.
-    pub fn progress(&self, verb: &'static str, steps: u64) -> ProgressBar {
-        if self.quiet || !console::user_attended_stderr() {
-            return ProgressBar::hidden();
-        }
-        let template = "{prefix:>12.cyan.bold} [{bar:18}] {percent:>3}% {wide_msg}";
-        let look = ProgressStyle::with_template(template).expect("a valid template");
-        let bar = ProgressBar::new(steps).with_style(look.progress_chars("=> ")).with_prefix(verb);
-        bar.enable_steady_tick(Duration::from_millis(250));
-        bar
+    /// Whether a bar would be seen and is wanted.
+    pub fn shows_progress(&self) -> bool {
+        !self.quiet && console::user_attended_stderr()
     }
+}
+
+/// A bar of `steps` steps, which is erased when dropped.
+pub fn progress_bar(verb: &'static str, steps: u64) -> ProgressBar {
+    let template = "{prefix:>12.cyan.bold} [{bar:18}] {percent:>3}% {wide_msg}";
+    let look = ProgressStyle::with_template(template).expect("a valid template");
+    let bar = ProgressBar::new(steps).with_style(look.progress_chars("=> ")).with_prefix(verb);
+    bar.enable_steady_tick(Duration::from_millis(250));
+    bar
 }
 
 fn label(word: &str, color: Style) -> String {

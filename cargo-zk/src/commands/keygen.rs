@@ -25,9 +25,9 @@ impl<S: Source> Keygen<S> {
         let elf = self.source.elf(shell)?;
         destination.must_not_be(&elf, "ELF")?;
         let guest = Guest::load(&elf)?;
-        write_all(vec![(&destination, &mut guest.key.as_bytes())], shell)?;
+        write_all(vec![(&destination, &mut guest.program.key().as_bytes())], shell)?;
         let report = Report {
-            security_bits: Some(guest.key.security_bits()),
+            security_bits: Some(guest.program.key().security_bits()),
             vk: Some(self.out_vk.display().to_string()),
             ..guest.report()
         };

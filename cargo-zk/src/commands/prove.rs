@@ -6,17 +6,18 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_prover::{Plan, Prover, Settings, Timings};
-use zk_verifier::{Key, Statement, verify_stream};
+use zk_prover::{Settings, Timings};
+use zk_sdk::{Expected, Plan, Verifier};
 
+use super::verify::{Checked, check};
 use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
 use crate::guest::{Guest, Source};
 use crate::options::{RunOptions, ShardOptions};
 use crate::progress::{RunBar, extent};
-use crate::report::{ProofFacts, Proving, Report};
+use crate::report::{Outcome, Proving, Report};
 use crate::shell::Shell;
-use crate::{proof_stream, simd};
+use crate::simd;
 
 #[derive(Args)]
 pub struct Prove<S: Source> {
@@ -26,6 +27,9 @@ pub struct Prove<S: Source> {
     /// Also write the verifying key
     #[arg(long, value_name = "FILE")]
     out_vk: Option<PathBuf>,
+    /// Only execute, and write a mock for tests, which nothing but `verify --allow-mock` accepts
+    #[arg(long)]
+    mock: bool,
     #[command(flatten)]
     run: RunOptions,
     #[command(flatten)]
@@ -41,7 +45,8 @@ impl<S: Source> Prove<S> {
         if let Some(key_file) = &key_file {
             key_file.must_not_be(&self.out_proof, "proof")?;
         }
-        let settings = Settings::from_env()?;
+        // A bad variable should fail before the build does.
+        Settings::from_env()?;
         let job = self.run.read(shell)?;
         let elf = self.source.elf(shell)?;
         for destination in key_file.iter().chain([&proof_file]) {
@@ -51,23 +56,31 @@ impl<S: Source> Prove<S> {
 
         let guest = Guest::load(&elf)?;
         let mut draft = proof_file.draft()?;
-        let (plan, outcome, planning) = job.plan(&guest, &self.shards, shell)?;
-        let proving = prove(&plan, planning, settings, &mut draft, shell)?;
-        let (bytes, verifying) = verify(&guest.key, &mut draft, plan.statement(), shell)?;
+        let bar = RunBar::new("Proving", shell);
+        let run = job.run(&guest, shell).mock(self.mock).on_progress(move |done| {
+            bar.update((done.shard, done.shards), (done.cycles, done.total_cycles));
+        });
+        let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
+        let proving = if self.mock {
+            plan.prove_to(&mut draft).map(|()| None)?
+        } else {
+            Some(prove(plan, planning, &mut draft, shell)?)
+        };
+        let key = guest.program.key();
+        let verifier = Verifier::new(key).expect(Expected::anything()).allow_mock(self.mock);
+        let facts = verify(&verifier, &mut draft, &outcome)?.announce(key, &self.out_proof, shell);
 
-        let mut key = guest.key.as_bytes();
+        let mut key = key.as_bytes();
         let mut outputs: Vec<(_, &mut dyn Read)> = vec![(&proof_file, &mut draft)];
         if let Some(key_file) = &key_file {
             outputs.push((key_file, &mut key));
         }
         write_all(outputs, shell)?;
-        let shards = plan.statement().shards;
         let report = Report {
             outcome: Some(outcome),
             execute_seconds: Some(planning.as_secs_f64()),
-            proving: Some(proving),
-            proof: Some(ProofFacts::new(&self.out_proof, bytes, shards, verifying)),
-            security_bits: Some(guest.key.security_bits()),
+            proving,
+            proof: Some(facts),
             vk: self.out_vk.as_ref().map(|path| path.display().to_string()),
             ..guest.report()
         };
@@ -76,26 +89,17 @@ impl<S: Source> Prove<S> {
 }
 
 /// Proves `plan`, which took `planning` to make, into `draft`.
-fn prove(
-    plan: &Plan,
-    planning: Duration,
-    settings: Settings,
-    draft: &mut File,
-    shell: &Shell,
-) -> Result<Proving> {
+fn prove(plan: Plan, planning: Duration, draft: &mut File, shell: &Shell) -> Result<Proving> {
     if let Some(unused) = simd::unused() {
         shell.warn(format!("{}\nto mend this, run: {}", simd::complaint(unused), simd::remedy()));
     }
     let start = Instant::now();
-    let (run, prover) = (plan.statement(), Prover::new(settings)?);
+    let (cycles, prover) = (plan.execution().cycles, plan.prover()?);
     let (threads, simd) = (prover.threads(), zk_prover::simd());
-    shell.status("Proving", format!("{} (threads: {threads}, simd: {simd})", extent(run)));
+    shell.status("Proving", format!("{} (threads: {threads}, simd: {simd})", extent(&plan)));
 
-    let bar = RunBar::new("Proving", run, shell);
-    let Timings { trace, commit, chips, open, carry } =
-        prover.prove(plan, draft, &|progress| bar.update(progress))?;
+    let Timings { trace, commit, chips, open, carry } = plan.prove_on(prover, draft)?;
     let time = planning + start.elapsed();
-    drop(bar);
 
     let phases = vec![
         ("plan", planning),
@@ -105,7 +109,7 @@ fn prove(
         ("open", open),
     ];
     let (prove_seconds, carry_seconds) = (time.as_secs_f64(), carry.as_secs_f64());
-    let rate = run.cycles as f64 / prove_seconds;
+    let rate = cycles as f64 / prove_seconds;
     shell.status("Proved", format!("in {time:.2?} ({rate:.0} cycles a second)"));
     if shell.verbose > 0 {
         for (phase, time) in &phases {
@@ -117,8 +121,7 @@ fn prove(
 }
 
 /// Checks that the proof in `draft` holds and states `run`, and leaves the file at its start.
-/// Returns the proof's size and how long that took.
-fn verify(key: &Key, draft: &mut File, run: &Statement, shell: &Shell) -> Result<(u64, Duration)> {
+fn verify(verifier: &Verifier, draft: &mut File, run: &Outcome) -> Result<Checked> {
     let bug = |fault: String| {
         Error::new(format!(
             "the new proof {fault}\nthis is a bug in cargo-zk; \
@@ -127,12 +130,13 @@ fn verify(key: &Key, draft: &mut File, run: &Statement, shell: &Shell) -> Result
     };
     let unreadable = |cause| Error::new(format!("could not read the new proof back: {cause}"));
     draft.rewind().map_err(unreadable)?;
-    let checked =
-        proof_stream::check(&*draft, |read| verify_stream(key, read)).map_err(unreadable)?;
+    let checked = check(verifier, &*draft).map_err(|cause| match cause {
+        zk_sdk::Error::Stream(cause) => unreadable(cause),
+        cause => bug(format!("does not verify: {cause}")),
+    })?;
     draft.rewind().map_err(unreadable)?;
-    if checked.verdict.map_err(|cause| bug(format!("does not verify: {cause}")))? != *run {
+    if Outcome::from(&checked.verified) != *run {
         return Err(bug("states another result than the run had".to_owned()));
     }
-    super::verify::announce(key, checked.time, shell);
-    Ok((checked.bytes, checked.time))
+    Ok(checked)
 }

@@ -1,18 +1,20 @@
 //! `cargo zk verify`.
 
 use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use serde::Serialize;
-use zk_verifier::{Key, ProgramId, verify_one_shard, verify_stream};
+use zk_sdk::{Key, ProgramId, Verified, Verifier, proof_stream};
+use zk_verifier::verify_one_shard;
 
 use crate::error::{Error, Result};
+use crate::files;
 use crate::options::ExpectedOptions;
 use crate::report::{ProofFacts, Report, field};
 use crate::shell::Shell;
-use crate::{files, proof_stream};
 
 const NO_VERDICT: &str = "this is no verdict on the run, which only `verify` without --shard gives";
 
@@ -30,6 +32,9 @@ pub struct Verify {
     /// Check only this shard, counted from 0, for debugging. That is no verdict on the run
     #[arg(long, value_name = "N", conflicts_with_all = ["public_io", "public_io_file", "exit_code"])]
     shard: Option<u32>,
+    /// For tests: accept a mock proof too, if it makes the expected claims. Anyone can write one
+    #[arg(long, conflicts_with = "shard")]
+    allow_mock: bool,
     #[command(flatten)]
     expected: ExpectedOptions,
 }
@@ -70,15 +75,14 @@ impl Verify {
             return self.check_shard(&key, proof, shard, report, shell);
         }
 
-        let checked = proof_stream::check(proof, |read| verify_stream(&key, read))
-            .map_err(Error::on_file("read", &self.proof))?;
-        let statement = checked.verdict.map_err(Error::on_file("verify", &self.proof))?;
-        let facts = ProofFacts::new(&self.proof, checked.bytes, statement.shards, checked.time);
-        let outcome = statement.into();
-        expected.check(&outcome)?;
-        announce(&key, checked.time, shell);
-        let security_bits = Some(key.security_bits());
-        Report { outcome: Some(outcome), proof: Some(facts), security_bits, ..report }.print(shell)
+        let verifier = Verifier::new(&key).expect(expected).allow_mock(self.allow_mock);
+        let checked = check(&verifier, proof).map_err(|error| match error {
+            zk_sdk::Error::Stream(cause) => Error::on_file("read", &self.proof)(cause),
+            zk_sdk::Error::Refused(cause) => Error::on_file("verify", &self.proof)(cause),
+            error => error.into(),
+        })?;
+        let proof = Some(checked.announce(&key, &self.proof, shell));
+        Report { outcome: Some((&checked.verified).into()), proof, ..report }.print(shell)
     }
 
     fn check_shard(
@@ -89,15 +93,17 @@ impl Verify {
         report: Report,
         shell: &Shell,
     ) -> Result {
-        let checked = proof_stream::check(proof, |read| verify_one_shard(key, read, shard))
-            .map_err(Error::on_file("read", &self.proof))?;
-        checked.verdict.map_err(Error::on_file(&format!("check shard {shard} of"), &self.proof))?;
-        shell.status("Checked", format!("shard {shard} alone in {:.2?}", checked.time));
+        let start = Instant::now();
+        proof_stream::check(proof, |read| verify_one_shard(key, read, shard))
+            .map_err(Error::on_file("read", &self.proof))?
+            .map_err(Error::on_file(&format!("check shard {shard} of"), &self.proof))?;
+        let time = start.elapsed();
+        shell.status("Checked", format!("shard {shard} alone in {time:.2?}"));
         let report = ShardReport {
             key: report,
             proof: self.proof.display().to_string(),
             shard,
-            verify_seconds: checked.time.as_secs_f64(),
+            verify_seconds: time.as_secs_f64(),
             verified: false,
             note: NO_VERDICT,
         };
@@ -109,9 +115,38 @@ impl Verify {
     }
 }
 
-/// Says that a proof was accepted.
-pub fn announce(key: &Key, time: Duration, shell: &Shell) {
-    shell.status("Verified", format!("in {time:.2?} ({} bits of security)", key.security_bits()));
+/// A proof that was accepted, its size, and how long that took.
+pub struct Checked {
+    pub verified: Verified,
+    bytes: u64,
+    time: Duration,
+}
+
+pub fn check(verifier: &Verifier, proof: impl Read) -> Result<Checked, zk_sdk::Error> {
+    let (start, mut counted) = (Instant::now(), proof.take(u64::MAX));
+    let verified = verifier.verify_reader(&mut counted)?;
+    Ok(Checked { verified, bytes: u64::MAX - counted.limit(), time: start.elapsed() })
+}
+
+impl Checked {
+    /// Says that the proof at `path` was accepted.
+    pub fn announce(&self, key: &Key, path: &Path, shell: &Shell) -> ProofFacts {
+        let Self { verified: Verified { shards, is_mock, .. }, bytes, time } = *self;
+        let security_bits = if is_mock { 0 } else { key.security_bits() };
+        if is_mock {
+            shell.warn("this is a mock proof: it makes its claims, and proves nothing");
+        } else {
+            shell.status("Verified", format!("in {time:.2?} ({security_bits} bits of security)"));
+        }
+        ProofFacts {
+            proof: path.display().to_string(),
+            proof_bytes: bytes,
+            shards,
+            verify_seconds: time.as_secs_f64(),
+            security_bits,
+            mock: is_mock,
+        }
+    }
 }
 
 fn must_exist(path: &Path, if_missing: &str) -> Result {

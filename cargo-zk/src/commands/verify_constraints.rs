@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde::Serialize;
-use zk_prover::{Progress, check_constraints};
+use zk_prover::check_constraints;
 
 use crate::error::{Error, Result};
 use crate::guest::Guest;
@@ -41,15 +41,15 @@ impl VerifyConstraints {
     pub fn run(self, shell: &Shell) -> Result {
         let job = self.run.read(shell)?;
         let guest = Guest::load(&self.elf.map_or_else(|| self.cargo.build_one(shell), Ok)?)?;
-        let (plan, outcome, _) = job.plan(&guest, &self.shards, shell)?;
-        let (extent, shards) = (extent(plan.statement()), plan.statement().shards);
+        let (plan, outcome, _) = job.plan(job.run(&guest, shell), &self.shards, shell)?;
+        let (extent, shards) = (extent(&plan), plan.shards());
         shell.status("Checking", &extent);
-        let bar = RunBar::new("Checking", plan.statement(), shell);
+        let bar = RunBar::new("Checking", shell);
+        let (program, key) = (guest.program.loaded(), guest.program.key());
         let mut violations = Vec::new();
-        for (shard, checkpoint) in (0..).zip(plan.checkpoints()) {
-            bar.update(Progress { shard, cycles: checkpoint.cycle });
-            let found =
-                check_constraints(&guest.key, &checkpoint.trace(&guest.program, &guest.key)?);
+        for (shard, checkpoint) in (0..).zip(plan.engine().checkpoints()) {
+            bar.update((shard, shards), (checkpoint.cycle, outcome.cycles));
+            let found = check_constraints(key, &checkpoint.trace(program, key)?);
             violations.extend(found.iter().map(|violation| format!("shard {shard}, {violation}")));
         }
         drop(bar);

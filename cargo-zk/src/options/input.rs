@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use zk_vm::{DEFAULT_MAX_CYCLES, Execution, MAX_INPUT_BYTES};
+use zk_sdk::Execution;
+use zk_vm::{DEFAULT_MAX_CYCLES, MAX_INPUT_BYTES};
 
 use super::words::{BytesOption, Words};
 use crate::error::Result;

@@ -4,16 +4,15 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use zk_prover::{Fuse, Limits, Plan};
-use zk_vm::Execution;
+use zk_sdk::{Execution, Expected, Input, Plan, Run};
 
-use super::expected::{Expected, ExpectedOptions};
+use super::expected::ExpectedOptions;
 use super::input::{InputOptions, warn_of_unread};
 use super::shards::ShardOptions;
 use super::words::is_stdin;
 use crate::error::{Error, Result};
 use crate::guest::Guest;
-use crate::guest_log::with_guest_log;
+use crate::guest_log::GuestLog;
 use crate::report::Outcome;
 use crate::shell::Shell;
 
@@ -27,7 +26,7 @@ pub struct RunOptions {
 
 /// A run that is ready to start.
 pub struct Job {
-    input: Vec<u8>,
+    input: Input,
     max_cycles: u64,
     expected: Expected,
 }
@@ -41,7 +40,7 @@ impl RunOptions {
             ));
         }
         Ok(Job {
-            input: self.input.read(shell)?,
+            input: self.input.read(shell)?.into(),
             max_cycles: self.input.max_cycles,
             expected: self.expected.read(shell)?,
         })
@@ -54,42 +53,42 @@ impl RunOptions {
 }
 
 impl Job {
+    /// The run of `guest`, to be given more options and then to [`Self::plan`].
+    pub fn run<'a>(&'a self, guest: &'a Guest, shell: &Shell) -> Run<'a> {
+        shell.status("Running", guest.name());
+        let mut log = GuestLog::new(shell);
+        // The expectations wait, so that a warning of unread input can explain a mismatch.
+        let run = guest.program.run(&self.input).expect(Expected::anything());
+        run.max_cycles(self.max_cycles).on_log(move |stream, bytes| log.print(stream, bytes))
+    }
+
     /// Executes `guest`, and fails unless the run ends as expected.
     pub fn execute(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Duration)> {
-        shell.status("Running", guest.name());
+        let run = self.run(guest, shell);
         let start = Instant::now();
-        let execution = with_guest_log(shell, |log| {
-            zk_vm::execute(&guest.program, &self.input, self.max_cycles, log, &mut ())
-        })?;
+        let execution = run.execute()?;
         let time = start.elapsed();
         Ok((self.judge(&execution, shell)?, time))
     }
 
     /// Like [`Self::execute`], and cuts the run into shards.
     pub fn plan<'a>(
-        &'a self,
-        guest: &'a Guest,
+        &self,
+        run: Run<'a>,
         shards: &ShardOptions,
         shell: &Shell,
     ) -> Result<(Plan<'a>, Outcome, Duration)> {
-        shell.status("Running", guest.name());
-        let ShardOptions { max_memory, shard_cycles, no_fuse } = *shards;
-        let fuse = if no_fuse { Fuse::Never } else { Fuse::WhereItPays };
-        let limits = Limits { max_cycles: self.max_cycles, max_memory, shard_cycles, fuse };
         let start = Instant::now();
-        let plan = with_guest_log(shell, |log| {
-            zk_prover::plan(&guest.program, &guest.key, &self.input, limits, log)
-        })?;
+        let plan = shards.apply(run).plan()?;
         let time = start.elapsed();
-        crate::allocator::keep_resident_below(plan.peak_bytes());
+        crate::allocator::keep_resident_below(plan.engine().peak_bytes());
         let outcome = self.judge(plan.execution(), shell)?;
         Ok((plan, outcome, time))
     }
 
     fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {
-        warn_of_unread(&self.input, execution, shell);
-        let outcome = execution.into();
-        self.expected.check(&outcome)?;
-        Ok(outcome)
+        warn_of_unread(self.input.as_bytes(), execution, shell);
+        self.expected.check(execution.exit_code, execution.output.as_bytes())?;
+        Ok(execution.into())
     }
 }

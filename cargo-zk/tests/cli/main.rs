@@ -2,9 +2,9 @@
 
 mod bad_input;
 mod describing;
-mod elfs;
 mod examples;
 mod interrupting;
+mod mock;
 mod projects;
 mod proving;
 mod running;
@@ -14,3 +14,5 @@ mod shards;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod usage;
+
+use zk_testkit::guests as elfs;

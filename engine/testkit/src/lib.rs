@@ -6,6 +6,7 @@
 
 mod asm;
 mod elf;
+pub mod guests;
 pub mod qemu;
 mod random;
 pub mod reg;

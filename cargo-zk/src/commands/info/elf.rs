@@ -20,7 +20,7 @@ pub(super) fn describe(file: &File, shell: &Shell) -> Result {
     let listed = if shell.verbose > 0 { usize::MAX } else { LISTED };
     let mut details = as_json(&summary, listed);
     details["elf"] = file.path.display().to_string().into();
-    let program_id = guest.key.program_id().to_string();
+    let program_id = guest.program.id().to_string();
     file.print("elf", program_id, details, as_text(&summary, listed), shell)
 }
 

@@ -1,4 +1,4 @@
-//! Keeps a guest's or a user's text from steering the terminal.
+//! Keeps a guest's or a user's text from steering the terminal. Internal to cargo-zk.
 
 /// Whether `c` can move the cursor, start a control sequence or reorder text.
 pub fn is_unsafe(c: char) -> bool {

@@ -2,8 +2,9 @@
 
 use zk_syscalls::memory_map::INPUT_START;
 use zk_syscalls::number::{COMMIT_WORD, INPUT_AVAILABLE};
-use zk_testkit::Asm;
-use zk_testkit::reg::*;
+
+use crate::Asm;
+use crate::reg::*;
 
 /// Commits the sum of two words of input.
 pub fn adder_asm() -> Asm {
@@ -14,6 +15,7 @@ pub fn adder_asm() -> Asm {
     asm
 }
 
+/// The ELF of [`adder_asm`].
 pub fn adder() -> Vec<u8> {
     adder_asm().elf()
 }
@@ -23,6 +25,7 @@ pub fn adder_cycles() -> usize {
     adder_asm().code().len() / 4
 }
 
+/// Halts at once with `code`.
 pub fn exits_with(code: u32) -> Vec<u8> {
     Asm::new().li(A0, code).halt().elf()
 }
@@ -34,6 +37,7 @@ pub fn printer(text: &[u8]) -> Vec<u8> {
     asm.write(1, address, text.len() as u32).li(A0, 0).halt().elf()
 }
 
+/// Never halts.
 pub fn endless() -> Vec<u8> {
     let mut asm = Asm::new();
     let top = asm.here();
