@@ -4,8 +4,8 @@
 //!
 //! [`Program::from_elf`] turns a static executable into decoded code and a memory map, and
 //! [`execute`] runs it, showing each instruction to a [`Tracer`]. [`Machine`] does the same a
-//! bounded number of cycles at a time.
-#![forbid(unsafe_code)]
+//! bounded number of cycles at a time, by the interpreter or by native code: see [`Executor`].
+#![deny(unsafe_code)]
 
 mod elf;
 mod error;
@@ -13,6 +13,7 @@ mod instruction;
 mod layout;
 mod machine;
 mod memory;
+mod native;
 mod program;
 mod summary;
 mod symbols;
@@ -27,7 +28,8 @@ pub use machine::{
     DEFAULT_MAX_CYCLES, Execution, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES,
     MAX_LABEL_BYTES, Machine, Status, execute,
 };
+pub use native::{CodeStore, Executor, NativeError, TRANSLATOR, Translation};
 pub use program::{CodeWord, Location, Program};
 pub use summary::{ElfSummary, UnprovableWord};
 pub use symbols::{Function, Section};
-pub use trace::{MemoryAccess, Step, Tracer};
+pub use trace::{MemoryAccess, Needs, Step, Tracer};

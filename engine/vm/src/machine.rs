@@ -3,6 +3,7 @@
 mod advice;
 mod calls;
 mod interpreter;
+mod native;
 mod precompiles;
 
 use zk_syscalls::memory_map::{INPUT_END, INPUT_START};
@@ -73,6 +74,7 @@ pub struct Machine<'a> {
     registers: [u32; 256],
     memory: Memory<'a>,
     cycles: u64,
+    native_cycles: u64,
     output: Vec<u8>,
     input_length: u32,
     input_read: usize,
@@ -96,6 +98,7 @@ impl<'a> Machine<'a> {
             registers,
             memory: Memory::new(program, input),
             cycles: 0,
+            native_cycles: 0,
             output: Vec::new(),
             input_length: input.len() as u32,
             input_read: 0,
@@ -137,7 +140,7 @@ impl<'a> Machine<'a> {
         self.advice = Advice::replay(words);
     }
 
-    /// The host memory that the guest's memory takes.
+    /// The most host memory that the guest's memory takes.
     pub fn host_bytes(&self) -> usize {
         self.memory.host_bytes()
     }
@@ -150,7 +153,7 @@ impl<'a> Machine<'a> {
         tracer: &mut impl Tracer,
     ) -> Result<Status, ExecutionError> {
         if self.status == Ok(Status::Paused) {
-            self.status = self.interpret(cycles, log, tracer);
+            self.status = self.run_fastest(cycles, log, tracer);
         }
         self.status.clone()
     }
@@ -164,6 +167,11 @@ impl<'a> Machine<'a> {
                 Err(ExecutionError::CycleLimit { limit: cycles, location: program.describe_pc(pc) })
             }
         }
+    }
+
+    /// The program that it runs.
+    pub fn program(&self) -> &'a Program {
+        self.program
     }
 
     /// The address of the next instruction, or of the one that ended the run.

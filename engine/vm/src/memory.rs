@@ -1,5 +1,7 @@
 //! A guest's memory, in pages that are built from the program's memory map when first touched.
 
+mod flat;
+
 use std::ops::Range;
 
 use zk_syscalls::memory_map::{INPUT_END, INPUT_START, SEGMENTS_END, STACK_END};
@@ -8,6 +10,7 @@ use crate::error::{Access, Trap};
 use crate::layout::{BLOCK_BYTES, BLOCK_WORDS};
 use crate::program::Program;
 use crate::trace::MemoryAccess;
+use flat::Flat;
 
 const PAGE_BYTES: u32 = 1 << 15;
 const PAGE_WORDS: usize = PAGE_BYTES as usize / 4;
@@ -20,6 +23,17 @@ const _: () =
 #[derive(Clone)]
 struct Page {
     words: [[u8; 4]; PAGE_WORDS],
+    permissions: Permissions,
+}
+
+/// A page, wherever it is kept.
+struct PageMut<'a> {
+    words: &'a mut [[u8; 4]; PAGE_WORDS],
+    permissions: &'a Permissions,
+}
+
+#[derive(Clone)]
+struct Permissions {
     mapped: [bool; PAGE_BLOCKS],
     /// For each block, a bit for each word.
     writable: [u8; PAGE_BLOCKS],
@@ -42,8 +56,10 @@ impl Page {
         let blank = || {
             Box::new(Page {
                 words: [[0; 4]; PAGE_WORDS],
-                mapped: [false; PAGE_BLOCKS],
-                writable: [0; PAGE_BLOCKS],
+                permissions: Permissions {
+                    mapped: [false; PAGE_BLOCKS],
+                    writable: [0; PAGE_BLOCKS],
+                },
             })
         };
         if start >= INPUT_START {
@@ -51,7 +67,7 @@ impl Page {
             let rest = input.get((start - INPUT_START) as usize..).unwrap_or_default();
             let length = rest.len().min(PAGE_BYTES as usize);
             page.words.as_flattened_mut()[..length].copy_from_slice(&rest[..length]);
-            page.mapped.fill(true);
+            page.permissions.mapped.fill(true);
             return Some(page);
         }
 
@@ -60,39 +76,80 @@ impl Page {
             let page = page.get_or_insert_with(blank);
             let blocks =
                 block_index(window.start.max(start))..=block_index(window.end.min(end) - 1);
-            page.mapped[blocks.clone()].fill(true);
-            page.writable[blocks].fill(if window.writable { u8::MAX } else { 0 });
+            page.permissions.mapped[blocks.clone()].fill(true);
+            page.permissions.writable[blocks].fill(if window.writable { u8::MAX } else { 0 });
         }
         for block in program.layout.image_from(start).iter().take_while(|b| b.address < end) {
             let page = page.get_or_insert_with(blank);
             page.words[word_index(block.address)..][..BLOCK_WORDS]
                 .copy_from_slice(&block.words.map(u32::to_le_bytes));
-            page.mapped[block_index(block.address)] = true;
-            page.writable[block_index(block.address)] = block.writable;
+            page.permissions.mapped[block_index(block.address)] = true;
+            page.permissions.writable[block_index(block.address)] = block.writable;
         }
         page
     }
 
     #[inline(always)]
+    fn view(&mut self) -> PageMut<'_> {
+        PageMut { words: &mut self.words, permissions: &self.permissions }
+    }
+}
+
+impl PageMut<'_> {
+    #[inline(always)]
     fn allows(&self, access: Access, address: u32) -> bool {
         let block = block_index(address);
         match access {
-            Access::Load => self.mapped[block],
-            Access::Store => self.writable[block] >> (word_index(address) % BLOCK_WORDS) & 1 != 0,
+            Access::Load => self.permissions.mapped[block],
+            Access::Store => {
+                self.permissions.writable[block] >> (word_index(address) % BLOCK_WORDS) & 1 != 0
+            }
         }
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Memory<'a> {
     program: &'a Program,
     input: &'a [u8],
     pages: Vec<Option<Box<Page>>>,
+    /// Once native code has run, every page is here and none in `pages`.
+    flat: Option<Box<Flat>>,
+    /// Whether the system has refused an arena.
+    is_refused: bool,
+}
+
+impl Clone for Memory<'_> {
+    fn clone(&self) -> Self {
+        let pages = self.flat.as_ref().map_or_else(|| self.pages.clone(), |flat| flat.to_pages());
+        Memory { pages, flat: None, ..*self }
+    }
 }
 
 impl<'a> Memory<'a> {
     pub fn new(program: &'a Program, input: &'a [u8]) -> Memory<'a> {
-        Memory { program, input, pages: vec![None; PAGES] }
+        Memory { program, input, pages: vec![None; PAGES], flat: None, is_refused: false }
+    }
+
+    /// Moves it to where native code needs it, and tells whether the system allowed that.
+    pub fn flatten(&mut self) -> bool {
+        if self.flat.is_none() && !self.is_refused {
+            self.flat = Flat::take(&mut self.pages);
+            self.is_refused = self.flat.is_none();
+        }
+        !self.is_refused
+    }
+
+    /// What [`Self::flatten`] made of it.
+    #[inline]
+    pub fn flat(&mut self) -> &mut Flat {
+        self.flat.as_mut().expect("the memory was flattened")
+    }
+
+    /// Closes all of it to native code.
+    pub fn close(&mut self) {
+        if let Some(flat) = &mut self.flat {
+            flat.close();
+        }
     }
 
     /// Loads `SIZE` bytes, zero-extended, or gives `None` if that traps.
@@ -119,21 +176,27 @@ impl<'a> Memory<'a> {
     fn word<const SIZE: u32>(&mut self, access: Access, address: u32) -> Option<&mut [u8; 4]> {
         let page = self.page(address)?;
         (address.is_multiple_of(SIZE) && page.allows(access, address))
-            .then(|| &mut page.words[word_index(address)])
+            .then_some(&mut page.words[word_index(address)])
     }
 
     #[inline(always)]
-    fn page(&mut self, address: u32) -> Option<&mut Page> {
-        #[cold]
-        #[inline(never)]
-        fn first_touch(slot: &mut Option<Box<Page>>, program: &Program, input: &[u8], at: u32) {
-            *slot = Page::initial(program, input, at - at % PAGE_BYTES);
+    fn page(&mut self, address: u32) -> Option<PageMut<'_>> {
+        let number = (address / PAGE_BYTES) as usize;
+        if self.pages.get(number)?.is_none() {
+            return self.missing_page(number);
         }
-        let slot = self.pages.get_mut((address / PAGE_BYTES) as usize)?;
-        if slot.is_none() {
-            first_touch(slot, self.program, self.input, address);
+        self.pages[number].as_deref_mut().map(Page::view)
+    }
+
+    /// A page that is untouched so far, or in the arena.
+    #[cold]
+    #[inline(never)]
+    fn missing_page(&mut self, number: usize) -> Option<PageMut<'_>> {
+        let initial = || Page::initial(self.program, self.input, number as u32 * PAGE_BYTES);
+        match &mut self.flat {
+            Some(flat) => flat.page(number, initial),
+            None => Some(Page::view(self.pages[number].insert(initial()?))),
         }
-        slot.as_deref_mut()
     }
 
     /// Shows `visit` the address and value of each of the `count` words at `start`, or gives the
@@ -167,9 +230,11 @@ impl<'a> Memory<'a> {
         page.words.as_chunks_mut().0.get_mut(block_index(address))
     }
 
-    /// The host memory that the pages take.
+    /// The host memory that the pages take in an arena, which has a byte more for each word. Plans
+    /// are made from this, so it is the same whichever executor ran.
     pub fn host_bytes(&self) -> usize {
-        self.pages.iter().flatten().count() * size_of::<Page>()
+        let in_arena = self.flat.as_ref().map_or(0, |flat| flat.page_count());
+        (self.pages.iter().flatten().count() + in_arena) * (size_of::<Page>() + PAGE_WORDS)
     }
 
     /// Why an access gave `None`.

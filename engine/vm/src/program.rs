@@ -10,6 +10,7 @@ use crate::elf::{Executable, LoadError, Segment};
 use crate::instruction::{Instruction, Op};
 use crate::layout::{BLOCK_BYTES, ImageBlock, Layout, Window};
 use crate::machine::A7;
+use crate::native::Supply;
 use crate::symbols::Symbols;
 
 /// An aligned word of an executable segment.
@@ -54,6 +55,7 @@ pub struct Program {
     declared: [bool; Precompile::INDICES],
     pub(crate) layout: Layout,
     pub(crate) symbols: Symbols,
+    pub(crate) supply: Supply,
 }
 
 /// Code at consecutive addresses, in which a pc is found by subtraction.
@@ -94,6 +96,7 @@ impl Program {
             declared,
             layout: Layout::of(&executable, file),
             symbols: Symbols::of(file).unwrap_or_default(),
+            supply: Supply::default(),
             entry: executable.entry,
             stack_size: executable.stack_size,
             segments: executable.segments,
@@ -167,6 +170,11 @@ impl Program {
                 Stretch { first_pc: words[0].pc, first_index: indices.start as u32, words };
             (stretch.position(pc) < words.len()).then_some(stretch)
         })
+    }
+
+    /// The index in [`Self::code`] of the word at `pc`.
+    pub(crate) fn index_of(&self, pc: u32) -> Option<usize> {
+        self.stretch_at(pc).map(|stretch| stretch.first_index as usize + stretch.position(pc))
     }
 
     /// The undecoded form of the code word at `pc`.

@@ -1,11 +1,34 @@
-//! What the interpreter tells an observer about each instruction.
+//! What an observer is told about a run.
 
 use zk_syscalls::precompile::Precompile;
 
 use crate::instruction::Instruction;
+use crate::layout::BLOCK_WORDS;
+use crate::program::CodeWord;
+
+/// How much a [`Tracer`] must see. Unless that is every step, native code may run, and then only
+/// the instructions that it leaves to the interpreter are steps. Every `ecall` is among those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Needs {
+    /// Nothing.
+    Nothing,
+    /// What native code [discarded](Tracer::discarded), and:
+    Outline {
+        /// Each instruction that is not a step, in order, by [`Tracer::straight`].
+        path: bool,
+        /// The first access to each block of memory, as a step. It is the first since the machine
+        /// began, or since [`Machine::watch_blocks_anew`](crate::Machine::watch_blocks_anew).
+        blocks: bool,
+    },
+    /// Every instruction, as a step.
+    Steps,
+}
 
 /// Observes a run. The interpreter is compiled once for each tracer, with `step` inlined.
 pub trait Tracer {
+    /// How much it must see.
+    const NEEDS: Needs = Needs::Steps;
+
     /// Called after each instruction that completes: the halting `ecall` does, a trapping
     /// instruction does not.
     fn step(&mut self, step: Step);
@@ -19,10 +42,33 @@ pub trait Tracer {
     fn precompile(&mut self, precompile: Precompile, accesses: &[MemoryAccess]) {
         let _ = (precompile, accesses);
     }
+
+    /// Native code completed `words`, the first of which has the index `first` in
+    /// [`Program::code`](crate::Program::code). Only the last of them can be a jump or a branch.
+    #[inline(always)]
+    fn straight(&mut self, first: u32, words: &[CodeWord]) {
+        let _ = (first, words);
+    }
+
+    /// The block at `address`, which a step has accessed and which now holds `words`, may from here
+    /// on be accessed unseen.
+    #[inline(always)]
+    fn block_opened(&mut self, address: u32, words: [u32; BLOCK_WORDS]) {
+        let _ = (address, words);
+    }
+
+    /// The last result that native code has computed for `x0` since the last step. That of a
+    /// `fence` is 0.
+    #[inline(always)]
+    fn discarded(&mut self, value: u32) {
+        let _ = value;
+    }
 }
 
 /// Observes nothing.
 impl Tracer for () {
+    const NEEDS: Needs = Needs::Nothing;
+
     #[inline(always)]
     fn step(&mut self, _: Step) {}
 }

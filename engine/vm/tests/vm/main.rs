@@ -4,6 +4,7 @@ mod calls;
 mod decoding;
 mod loading;
 mod memory_map;
+mod native;
 mod oracle;
 mod precompiles;
 mod running;
