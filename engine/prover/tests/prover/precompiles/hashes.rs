@@ -30,6 +30,7 @@ const HANDED_OVER: &str = "rounds: limb# is handed over";
 judged!(
     no_word_of_a_result_is_wrong,
     no_round_is_skipped,
+    each_limb_of_a_state_is_handed_over,
     no_row_or_group_serves_another_call,
     groups_and_calls_match_one_to_one,
     a_rotation_tells_zero_from_all_ones,
@@ -180,6 +181,17 @@ fn no_round_is_skipped(judge: &mut Judge) {
         plot.follows_rounds = true;
         plot.caught_by([HANDED_OVER])
     });
+}
+
+/// The last row starts with one bit of its own, and the call takes what follows from that.
+fn each_limb_of_a_state_is_handed_over(judge: &mut Judge) {
+    for (precompile, state) in WITH_STATE {
+        for limb in 0..2 * state.len() {
+            let byte = format!("state.byte{}", 2 * limb + limb % 2);
+            let check = format!("rounds: limb{limb} is handed over");
+            judge.catch(|rng| flipped(precompile, Part::Rounds, &byte, rng).caught_by([&check]));
+        }
+    }
 }
 
 fn no_row_or_group_serves_another_call(judge: &mut Judge) {

@@ -101,6 +101,17 @@ fn a_plot_without_a_lie_is_the_run_of_the_executor() {
     }
 }
 
+/// Only the executor reads a question, so a guest cannot count on a bad one to stop its run.
+#[test]
+fn advice_is_proved_whatever_its_question() {
+    let operands = random(Precompile::Advice, &mut Rng::with_seed(1));
+    let plot = Plot::with(Precompile::Advice, &operands, |call| call.registers.push(STACK_END));
+    let error = execute(&plot.program, &[], !0, &mut |_, _| {}, &mut ()).unwrap_err();
+    assert!(error.to_string().contains("question"), "{error}");
+    let (key, trace) = plot.forge();
+    assert_eq!(verdict(&key, trace.clone()), Ok(trace.statement));
+}
+
 fn a_chip_serves_only_its_own_number(judge: &mut Judge) {
     let secp256k1_sum = Precompile::Curve(Curve::Secp256k1, CurveOp::Fp(FieldOp::Add));
     let hashes = (Precompile::KeccakPermute, Precompile::KeccakAbsorb);
