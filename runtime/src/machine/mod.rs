@@ -1,6 +1,7 @@
 //! The runtime on the guest target: what the host stands in for in `host`.
 
 mod bulk;
+mod c_library;
 mod ending;
 mod memory;
 mod start;

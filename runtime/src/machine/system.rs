@@ -57,6 +57,24 @@ unsafe extern "C" fn __zk_default_rand(words: *mut u32, count: usize) {
     STATE.store(state, Relaxed);
 }
 
+/// The backend of the crate getrandom, in each of whose versions a result of zero is success.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn __zk_default_getrandom(bytes: *mut u8, length: usize) -> u32 {
+    unsafe extern "C" {
+        fn sys_rand(words: *mut u32, count: usize);
+    }
+    let mut words = [0_u32; 8];
+    for start in (0..length).step_by(size_of_val(&words)) {
+        let count = (length - start).min(size_of_val(&words));
+        // SAFETY: `words` holds `count` bytes, and the caller's buffer holds `length`.
+        unsafe {
+            sys_rand(words.as_mut_ptr(), count.div_ceil(4));
+            bytes.add(start).copy_from_nonoverlapping(words.as_ptr().cast(), count);
+        }
+    }
+    0
+}
+
 /// No variable is set.
 #[unsafe(no_mangle)]
 extern "C" fn sys_getenv(_value: *mut u32, _words: usize, _name: *const u8, _len: usize) -> usize {
