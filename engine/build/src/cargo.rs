@@ -1,5 +1,6 @@
 //! Running the guest toolchain's cargo.
 
+use std::env;
 use std::ffi::OsString;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
@@ -9,6 +10,11 @@ use escargot::CargoBuild;
 use escargot::format::Message;
 
 use crate::{BuildOptions, Error, TARGET, Toolchain};
+
+/// How the variables begin with which cargo describes a package to its build script, beside those
+/// that it sets for every script. The guest's scripts must not take a host's for their own.
+const PACKAGE_VARIABLES: [&str; 6] =
+    ["CARGO_CFG_", "CARGO_FEATURE_", "CARGO_MANIFEST_LINKS", "DEP_", "OUT_DIR", "RUSTC_LINKER"];
 
 /// The files that cargo made for one crate.
 pub(crate) struct Artifact {
@@ -35,7 +41,10 @@ pub(crate) fn invocation(
         .env("RUSTC", rustc)
         // This outranks RUSTFLAGS and every configuration file, whose flags are the host's.
         .env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f".as_ref()))
-        // A build script inherits this from `cargo clippy`.
+        // Incremental builds divide and name the code differently.
+        .env("CARGO_INCREMENTAL", "0")
+        // Clippy and tools for coverage would add flags, and a cache would miss some of ours.
+        .env("RUSTC_WRAPPER", "")
         .env("RUSTC_WORKSPACE_WRAPPER", "")
 }
 
@@ -44,8 +53,18 @@ pub(crate) fn command(toolchain: &Toolchain, invocation: CargoBuild) -> Command 
     let template = invocation.into_command();
     let mut command = Command::new(&toolchain.cargo);
     command.args(template.get_args()).env_remove("CARGO");
+    remove_variables(&mut command, &PACKAGE_VARIABLES);
     command.envs(template.get_envs().filter_map(|(name, value)| Some((name, value?))));
     command
+}
+
+/// Keeps `command` from inheriting the variables whose names begin with one of `prefixes`.
+pub(crate) fn remove_variables(command: &mut Command, prefixes: &[&str]) {
+    for (name, _) in env::vars_os() {
+        if prefixes.iter().any(|prefix| name.as_encoded_bytes().starts_with(prefix.as_bytes())) {
+            command.env_remove(name);
+        }
+    }
 }
 
 /// Runs `command` on the user's standard error. Returns what it built, or `None` if it failed.

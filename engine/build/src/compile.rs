@@ -5,12 +5,13 @@ use std::path::{self, Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::{fs, process};
 
+use crate::c::CCompiler;
 use crate::cargo::{self, path_flag, remap};
 use crate::environment::cargo_home;
 use crate::selection::{Selected, Workspace};
 use crate::sysroot::Sysroot;
 use crate::target::CODEGEN_FLAGS;
-use crate::{BuildOptions, Error, Guest, Toolchain, linker};
+use crate::{BuildOptions, Error, Guest, Origin, Toolchain, linker};
 
 /// Cargo works in this folder under `target/`, so that it shares neither locks nor build scripts
 /// with the host's builds. Only finished guests are copied out.
@@ -21,6 +22,9 @@ pub(crate) struct Compiler<'a> {
     toolchain: &'a Toolchain,
     options: &'a BuildOptions,
     sysroot: Sysroot,
+    linker: PathBuf,
+    c_compiler: CCompiler<'a>,
+    workspace_root: PathBuf,
     target_dir: PathBuf,
     rustflags: Vec<OsString>,
 }
@@ -46,53 +50,81 @@ impl<'a> Compiler<'a> {
         rustflags.push("-Clink-arg=--discard-locals".into());
         // This path also tells cargo to rebuild when the sysroot changes.
         rustflags.push(path_flag("-Clink-arg=--script=", &sysroot.linker_script()));
-        // Panic messages hold paths, and the program id must not depend on where things are.
-        rustflags.extend(workspace.runtime_checkout().map(|folder| remap(folder, "/cargo-zk")));
-        rustflags.push(remap(workspace.metadata.workspace_root.as_ref(), "."));
+        rustflags.push(r#"--cfg=getrandom_backend="custom""#.into());
+        // The sysroot's compiler remaps each package's own files; these catch what lies outside.
+        // With such a flag here, cargo also leaves the paths above out of its file names.
         rustflags.extend(cargo_home().map(|home| remap(&home, "/cargo")));
         rustflags.push(remap(&target_dir, "/target"));
-        Ok(Self { toolchain, options, sysroot, target_dir, rustflags })
+        let workspace_root = workspace.metadata.workspace_root.clone().into();
+        let c_compiler = CCompiler::find(&options.environment, &target_dir.join(WORK_FOLDER));
+        Ok(Self {
+            toolchain,
+            options,
+            sysroot,
+            linker,
+            c_compiler,
+            workspace_root,
+            target_dir,
+            rustflags,
+        })
     }
 
     /// Builds `guest` by itself, so that its ELF does not depend on what else is selected.
-    pub fn compile(&self, guest: &Selected) -> Result<Guest, Error> {
+    pub fn compile(&self, guest: &Selected) -> Result<(Guest, Origin), Error> {
         let Selected { program, runtime_crate, features, settings } = guest;
         let Self { options, .. } = self;
         let name = &program.target.name;
         let work_dir = self.target_dir.join(WORK_FOLDER);
-        let switches = [
-            ("--all-features", options.all_features),
-            ("--no-default-features", options.no_default_features),
-            ("--ignore-rust-version", options.ignore_rust_version),
-        ];
+        let folder = program.package.manifest_path.with_file_name("").into_std_path_buf();
+        let variant = options.variant_flags(features);
         let invocation =
             cargo::invocation("rustc", &self.sysroot.rustc(), &self.rustflags, &work_dir, options)
                 .manifest_path(&program.package.manifest_path)
                 .package(program.package.id.to_string())
                 .arg(format!("--{}={name}", program.kind()))
-                .profile(options.profile.as_deref().unwrap_or("release"))
-                .features(features.join(","))
+                .args(&variant)
                 .args(options.project_flags())
-                .args(switches.iter().filter(|(_, on)| *on).map(|(flag, _)| flag))
+                .args(options.ignore_rust_version.then_some("--ignore-rust-version"))
+                .env("ZK_WORKSPACE_ROOT", &self.workspace_root)
                 .arg("--")
+                // Cargo would take a namesake in another workspace for this guest, were they to
+                // share a target folder.
+                .arg(remap(&self.workspace_root, "."))
                 // Links the runtime even if the guest never names it.
                 .arg(format!("--extern=force:{runtime_crate}"))
                 .arg(format!("-Clink-arg=--defsym=__zk_heap_size={}", settings.heap_size))
                 .arg(format!("-Clink-arg=-zstack-size={}", settings.stack_size));
 
-        let artifacts = cargo::run(cargo::command(self.toolchain, invocation))?;
+        let mut command = cargo::command(self.toolchain, invocation);
+        self.c_compiler.offer(&self.sysroot.cc(), &mut command);
+        if options.for_build_script {
+            cargo::remove_variables(command.current_dir(&folder), &["CARGO_PROFILE_"]);
+        }
+
+        let artifacts = cargo::run(command)?;
+        let missing_tool = self.c_compiler.take_fault();
         let built = artifacts
             .into_iter()
             .flatten()
             .filter(|artifact| artifact.name == *name)
             .filter_map(|artifact| artifact.executable)
             .next_back()
-            .ok_or_else(|| Error::Compilation { name: name.clone() })?;
+            .ok_or_else(|| missing_tool.unwrap_or(Error::Compilation { name: name.clone() }))?;
+        let origin = Origin {
+            package: program.package.name.to_string(),
+            kind: program.kind(),
+            folder,
+            workspace_root: self.workspace_root.clone(),
+            options: variant.join(" "),
+            compiler: self.toolchain.version.clone(),
+            linker: self.linker.clone(),
+            dep_info: built.with_added_extension("d"),
+        };
         let elf = match built.strip_prefix(&work_dir) {
             Ok(relative) => publish(&built, self.target_dir.join(relative))?,
             Err(_) => built,
         };
-        Ok(Guest { name: name.clone(), elf })
+        Ok((Guest { name: name.clone(), elf }, origin))
     }
 }
 

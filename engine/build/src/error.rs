@@ -23,6 +23,32 @@ pub enum Error {
         /// The command that mends it.
         remedy: String,
     },
+    /// A crate compiles C, and there is no compiler for it.
+    #[error(
+        "`{package}` compiles C, and there is no C compiler for guests: {fault}\n\
+         to mend this, run: {remedy}"
+    )]
+    NoCCompiler {
+        /// The package whose build script called for one.
+        package: String,
+        /// What was looked for.
+        fault: String,
+        /// The command that mends it.
+        remedy: String,
+    },
+    /// A guest was to be embedded, but not by a build script.
+    #[error("`embed_guest` works only in a build script; call it from build.rs")]
+    NoBuildScript,
+    /// Building a guest runs a build script that embeds that guest.
+    #[error(
+        "the guest {} is embedded by itself or by one of its dependencies; \
+         move what it shares with the host into a package of its own",
+        manifest.display()
+    )]
+    EmbedsItself {
+        /// The guest's `Cargo.toml`.
+        manifest: PathBuf,
+    },
     /// There is no folder to keep the guest's standard library in.
     #[error("there is no home folder to cache the guest's standard library in; set ZK_CACHE_DIR")]
     NoCacheDir,
@@ -111,7 +137,9 @@ impl Error {
     /// The shell command that mends this fault, if there is one. The message includes it.
     pub fn remedy(&self) -> Option<&str> {
         match self {
-            Self::NoToolchain { remedy, .. } | Self::NoLinker { remedy, .. } => Some(remedy),
+            Self::NoToolchain { remedy, .. }
+            | Self::NoLinker { remedy, .. }
+            | Self::NoCCompiler { remedy, .. } => Some(remedy),
             _ => None,
         }
     }

@@ -23,8 +23,8 @@ SECTIONS {
     __zk_heap_end = .;
   }
 
-  /* Guests never unwind. */
-  /DISCARD/ : { *(.eh_frame .eh_frame_hdr) }
+  /* Guests never unwind, and the linker's version should not change the file. */
+  /DISCARD/ : { *(.eh_frame .eh_frame_hdr .comment) }
 }
 
 ASSERT(__zk_heap_end <= @SEGMENTS_END@,
@@ -34,3 +34,14 @@ ASSERT(__zk_heap_end <= @SEGMENTS_END@,
 PROVIDE(sys_write = __zk_default_write);
 PROVIDE(sys_alloc_words = __zk_default_alloc_words);
 PROVIDE(sys_rand = __zk_default_rand);
+
+/* What the crate getrandom calls: version 0.2, then 0.3 and later. */
+PROVIDE(__getrandom_custom = __zk_default_getrandom);
+PROVIDE(__getrandom_v03_custom = __zk_default_getrandom);
+
+/* What C code may call, unless the guest brings a C library. */
+PROVIDE(malloc = __zk_default_malloc);
+PROVIDE(calloc = __zk_default_calloc);
+PROVIDE(realloc = __zk_default_realloc);
+PROVIDE(free = __zk_default_free);
+PROVIDE(abort = __zk_default_abort);

@@ -1,6 +1,5 @@
 //! Finding the linker, and the script that lays a guest out.
 
-use std::fs;
 use std::path::PathBuf;
 
 use zk_syscalls::memory_map::{SEGMENTS_END, SEGMENTS_START};
@@ -24,7 +23,7 @@ pub(crate) fn find(
         .and_then(bundled)
         .or_else(|| environment.programs("rust-lld").next())
         .or_else(|| environment.programs("ld.lld").next())
-        .or_else(|| newest_versioned(environment))
+        .or_else(|| environment.newest_versioned("ld.lld-"))
         .ok_or_else(|| Error::NoLinker {
             fault: "the compiler has no rust-lld, and there is no ld.lld on PATH".to_owned(),
             remedy: format!("{install} lld"),
@@ -41,14 +40,4 @@ pub(crate) fn script() -> String {
 fn bundled(toolchain: &Toolchain) -> Option<PathBuf> {
     let tools = toolchain.sysroot.join("lib/rustlib").join(toolchain.host()?).join("bin");
     existing_file(&tools.join("rust-lld"))
-}
-
-/// Distributions install LLD as `ld.lld-22` and the like.
-fn newest_versioned(environment: &Environment) -> Option<PathBuf> {
-    let files = environment.path.iter().flat_map(fs::read_dir).flatten().flatten();
-    let versions = files.filter_map(|file| {
-        let version: u32 = file.file_name().to_str()?.strip_prefix("ld.lld-")?.parse().ok()?;
-        Some((version, existing_file(&file.path())?))
-    });
-    versions.max().map(|(_, linker)| linker)
 }

@@ -1,5 +1,6 @@
 //! What to build, in cargo's own terms.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::Environment;
@@ -51,6 +52,8 @@ pub struct BuildOptions {
     pub verbose: u8,
     /// `--color`: `auto`, `always` or `never`.
     pub color: Option<String>,
+    /// Whether a build script asks, so that the current folder and profile are a host program's.
+    pub for_build_script: bool,
     /// Where to look for tools; by default, as this process's variables say.
     pub environment: Environment,
 }
@@ -70,6 +73,16 @@ impl BuildOptions {
     pub(crate) fn project_flags(&self) -> Vec<String> {
         let mut flags: Vec<_> = self.config.iter().map(|item| format!("--config={item}")).collect();
         flags.extend((self.locked || self.frozen).then(|| "--locked".to_owned()));
+        flags
+    }
+
+    /// The flags that choose the profile and `features`, in one spelling however they were given.
+    pub(crate) fn variant_flags(&self, features: &[&str]) -> Vec<String> {
+        let features = Vec::from_iter(BTreeSet::from_iter(features.iter().copied())).join(",");
+        let mut flags = vec![format!("--profile={}", self.profile.as_deref().unwrap_or("release"))];
+        flags.extend((!features.is_empty()).then(|| format!("--features={features}")));
+        flags.extend(self.all_features.then(|| "--all-features".to_owned()));
+        flags.extend(self.no_default_features.then(|| "--no-default-features".to_owned()));
         flags
     }
 

@@ -51,13 +51,6 @@ impl Workspace {
         Ok(Self { metadata })
     }
 
-    /// The folder that holds the runtime and its sibling crates, if members name it by path.
-    pub fn runtime_checkout(&self) -> Option<&Path> {
-        let dependencies = self.metadata.packages.iter().flat_map(|package| &package.dependencies);
-        let mut runtimes = dependencies.filter(|dependency| dependency.name == RUNTIME);
-        runtimes.find_map(|runtime| Some(runtime.path.as_ref()?.parent()?.as_std_path()))
-    }
-
     /// The selected guests: at least one.
     pub fn select<'a>(&'a self, options: &'a BuildOptions) -> Result<Vec<Selected<'a>>, Error> {
         let packages = self.packages(options)?;

@@ -6,13 +6,13 @@
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{self, Path, PathBuf};
-use std::{env, io};
 
 use crate::cargo::{self, remap};
 use crate::target::CODEGEN_FLAGS;
-use crate::{BuildOptions, Environment, Error, TARGET, Toolchain, linker, std_hooks};
+use crate::{BuildOptions, Environment, Error, TARGET, Toolchain, c, linker, std_hooks};
 
 const RUSTC_FOR_GUESTS: &str = include_str!("rustc-for-guests.sh");
 const RUSTC_FOR_STD: &str = include_str!("rustc-for-std.sh");
@@ -64,13 +64,18 @@ impl Sysroot {
         (&toolchain.rustc, &toolchain.verbose_version, &toolchain.target_specification)
             .hash(&mut key);
         (MANIFEST, CARGO_FLAGS, RUSTFLAGS, CODEGEN_FLAGS, std_hooks::HOOKS).hash(&mut key);
-        (RUSTC_FOR_GUESTS, RUSTC_FOR_STD, linker::script()).hash(&mut key);
+        (RUSTC_FOR_GUESTS, RUSTC_FOR_STD, linker::script(), c::SCRIPT, c::HEADERS).hash(&mut key);
         Ok(Self { folder: cache.join(format!("sysroots/{:016x}", key.finish())) })
     }
 
     /// The compiler to give cargo for a guest build.
     pub fn rustc(&self) -> PathBuf {
         self.folder.join("rustc")
+    }
+
+    /// The C compiler to give build scripts.
+    pub fn cc(&self) -> PathBuf {
+        self.folder.join("cc")
     }
 
     pub fn linker_script(&self) -> PathBuf {
@@ -120,7 +125,13 @@ impl Sysroot {
         fs::create_dir_all(self.folder.join(&library_folder))?;
         write_compiler(&self.folder, RUSTC_FOR_GUESTS, toolchain)?;
         fs::write(self.linker_script(), linker::script())?;
-        let mut contents = format!("rustc\nguest.ld\n{TARGET}.json\n");
+        write_program(&self.cc(), c::SCRIPT)?;
+        let mut contents = format!("rustc\ncc\nguest.ld\n{TARGET}.json\n");
+        fs::create_dir(self.folder.join("include"))?;
+        for (place, text) in c::HEADERS {
+            fs::write(self.folder.join(place), text)?;
+            contents.extend([place, "\n"]);
+        }
         for library in libraries {
             let name = library.file_name().unwrap_or_default().to_string_lossy();
             let place = format!("{library_folder}/{name}");
@@ -148,7 +159,7 @@ fn compile_std(
     let library = toolchain.library();
     let mut rustflags: Vec<_> =
         CODEGEN_FLAGS.iter().chain(&RUSTFLAGS).map(OsString::from).collect();
-    rustflags.extend(crate::environment::cargo_home().map(|home| remap(&home, "/cargo")));
+    rustflags.push(remap(scratch, "/rustc/build"));
     let sources = [library.canonicalize().ok(), Some(library), Some(scratch.join("library"))];
     rustflags.extend(sources.iter().flatten().map(|folder| remap(folder, "/rustc/library")));
 
@@ -157,16 +168,10 @@ fn compile_std(
         cargo::invocation("build", &scratch.join("rustc"), &rustflags, &target_dir, options)
             .args(CARGO_FLAGS)
             .env("RUSTC_BOOTSTRAP", "1")
-            .env("RUSTC_WRAPPER", "")
-            .env("RUST_TARGET_PATH", scratch)
-            .env("CARGO_INCREMENTAL", "0");
+            .env("RUST_TARGET_PATH", scratch);
     let mut command = cargo::command(toolchain, invocation);
     command.current_dir(scratch);
-    for (name, _) in env::vars_os() {
-        if name.as_encoded_bytes().starts_with(b"CARGO_PROFILE_") {
-            command.env_remove(name);
-        }
-    }
+    cargo::remove_variables(&mut command, &["CARGO_PROFILE_"]);
     let artifacts = cargo::run(command)?
         .filter(|artifacts| artifacts.iter().any(|artifact| artifact.name == "std"))
         .ok_or_else(|| Error::StandardLibrary { rustc: toolchain.rustc.clone() })?;
@@ -179,10 +184,14 @@ fn compile_std(
 /// Writes `script` as the program `rustc` in `folder`, with the target's specification beside it.
 fn write_compiler(folder: &Path, script: &str, toolchain: &Toolchain) -> io::Result<()> {
     let quoted = format!("'{}'", toolchain.rustc.to_string_lossy().replace('\'', r"'\''"));
-    let path = folder.join("rustc");
-    fs::write(&path, script.replace("@TARGET@", TARGET).replace("@RUSTC@", &quoted))?;
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o755))?;
+    let script = script.replace("@TARGET@", TARGET).replace("@RUSTC@", &quoted);
+    write_program(&folder.join("rustc"), &script)?;
     fs::write(folder.join(format!("{TARGET}.json")), &toolchain.target_specification)
+}
+
+fn write_program(path: &Path, script: &str) -> io::Result<()> {
+    fs::write(path, script)?;
+    fs::set_permissions(path, fs::Permissions::from_mode(0o755))
 }
 
 /// Takes the lock at `path`, which lasts until the file is dropped or the process ends.

@@ -158,7 +158,7 @@ fn library_in(sysroot: &Path) -> PathBuf {
 }
 
 /// What `command` prints, or the first line of its complaint.
-fn answer(command: &mut Command) -> Result<String, String> {
+pub(crate) fn answer(command: &mut Command) -> Result<String, String> {
     let output = command.stdin(Stdio::null()).output().map_err(|cause| cause.to_string())?;
     if output.status.success() {
         return Ok(String::from_utf8_lossy(&output.stdout).trim_end().to_owned());

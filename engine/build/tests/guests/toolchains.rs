@@ -36,6 +36,7 @@ impl Machine {
             active_rustc: None,
             system_only: false,
             linker: None,
+            c_compiler: None,
             cache_dir: Some(root.join("cache")),
             path: vec![proxies.join("bin"), system.join("bin")],
         };
