@@ -9,7 +9,7 @@ use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 use sha2::{Digest, Sha256};
-use zk_verifier::{FORMAT_VERSION, FileKind, Key};
+use zk_verifier::{FORMAT_VERSION, FileKind, Key, Statement};
 
 use crate::error::{Error, Result};
 use crate::files;
@@ -59,6 +59,8 @@ impl Info {
         match FileKind::of(file.bytes) {
             Some(FileKind::Key) => describe_key(&file, shell),
             Some(FileKind::Proof) => describe_proof(&file, shell),
+            // This refuses it, and says what it is.
+            None if file.bytes.starts_with(Statement::MOCK_MAGIC) => describe_proof(&file, shell),
             None => elf::describe(&file, shell),
         }
     }
