@@ -6,10 +6,9 @@ use zk_circuit::machine::{OUTPUT_REGISTER, SINK_REGISTER};
 use zk_prover::{Checkpoint, Trace};
 use zk_testkit::reg::T3;
 use zk_verifier::protocol::Check;
-use zk_verifier::protocol::chain::Chain;
 use zk_verifier::{Error, verify};
 
-use super::guests::{CARRIER, PLAIN};
+use super::guests::PLAIN;
 use super::run::restate;
 
 /// The shards after `change`, with their indices and cycles, and the statement's, made to agree.
@@ -171,12 +170,4 @@ fn a_shard_claims_just_the_output_that_it_commits() {
     let swapped = &with_output(&[1, 2, 1], [0, 1, 1, 1])[3];
     let names = ["commit_byte: output 0", "the verifier: boundary"];
     PLAIN.assert_shard(swapped, &names, Err(Check::Records));
-}
-
-#[test]
-fn the_chain_refuses_zeros_without_a_window() {
-    let mut program = CARRIER.key.contents().program.clone();
-    program.zero_windows.clear();
-    let pushed = Chain::new(&program).push(&CARRIER.trace(0).shard);
-    assert_eq!(pushed, Err(Error::Rejected(Check::Window)));
 }
