@@ -9,6 +9,7 @@ mod curves;
 mod job;
 mod measurement;
 mod operations;
+mod peers;
 mod programs;
 mod prover;
 mod report;
@@ -23,7 +24,7 @@ use shards::Sharded;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const SECTIONS: [&str; 3] = ["prover", "suite", "crypto"];
+const SECTIONS: [&str; 4] = ["prover", "suite", "crypto", "peers"];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -51,12 +52,16 @@ fn main() -> ExitCode {
 }
 
 fn compare(bench: &Bench, sections: &[String]) -> Result<()> {
-    let [prover, suite, crypto] = SECTIONS.map(|section| sections.iter().any(|it| it == section));
+    let [prover, suite, crypto, peers] =
+        SECTIONS.map(|section| sections.iter().any(|it| it == section));
     if prover || suite {
         beside_the_yardstick(bench, prover, suite)?;
     }
     if crypto {
         crypto::run(bench)?;
+    }
+    if peers {
+        peers::run(bench)?;
     }
     Ok(())
 }
