@@ -63,7 +63,7 @@ pub enum Check {
     /// The shard is larger than the key allows.
     #[error("it is larger than its key allows")]
     Limits,
-    /// A fused path is empty, or has what is no instruction that can be fused.
+    /// A fused chip is empty or too large, or a path of it is empty or has what cannot be fused.
     #[error("it fuses instructions that cannot be")]
     Path,
     /// Code or memory is taken from outside the key.

@@ -92,3 +92,58 @@ impl Bounds {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn what_is_said_to_be_known_holds_of_every_row() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut in_range, mut nonzero) = (0, 0);
+        for _ in 0..20_000 {
+            let most = [rng.u32(..4), rng.u32(..4)];
+            // Near zero, and near the fractions at which multiples go round the field.
+            let mut number = || F::from_i32(rng.i32(-6..=6)) / F::new(rng.u32(1..=2));
+            let expr = Expr::column(0) * number() + Expr::column(1) * number() + number();
+            let rows = (0..=most[0]).flat_map(|a| (0..=most[1]).map(move |b| [a, b]));
+            let mut values = rows.map(|row| expr.evaluate(&|column| F::new(row[column])));
+            let (bounds, limit) = (Bounds(most.map(Some).into()), rng.u32(..24));
+            if bounds.is_at_most(&expr.affine, limit) {
+                in_range += 1;
+                assert!(values.clone().all(|it| it.as_canonical_u32() <= limit), "{expr:?}");
+            }
+            if bounds.is_nonzero(&expr.affine) {
+                nonzero += 1;
+                assert!(values.all(|value| value != F::ZERO), "{expr:?}");
+            }
+        }
+        assert!(in_range > 500 && nonzero > 500, "{in_range} and {nonzero}");
+    }
+
+    #[test]
+    fn a_lookup_is_implied_only_if_it_checks_ranges_that_are_known() {
+        let x = || Expr::column(0);
+        let implies = |most, bus, fields: &[Expr]| Bounds([most].into()).imply(bus, fields);
+        for (bus, fields, bits) in [
+            (Bus::Range14, &[x()][..], 14),
+            (Bus::Range16, &[x()], 16),
+            (Bus::Range28, &[x()], 28),
+            (Bus::Bytes, &[x(), 0.into()], 8),
+            (Bus::Bytes, &[0.into(), x()], 8),
+        ] {
+            assert!(implies(Some((1 << bits) - 1), bus, fields));
+            assert!(!implies(Some(1 << bits), bus, fields) && !implies(None, bus, fields));
+        }
+        for (bus, fields) in [
+            (Bus::Range16, &[x() - 1][..]),
+            (Bus::Range16, &[x() / 2]),
+            (Bus::Range16, &[x() * (x() - 9)]),
+            (Bus::Range16, &[x(), x()]),
+            (Bus::And, &[x(), x(), x()]),
+            (Bus::Shift, &[]),
+        ] {
+            assert!(!implies(Some(1), bus, fields), "{bus:?} {fields:?}");
+        }
+    }
+}

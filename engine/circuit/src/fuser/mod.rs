@@ -12,6 +12,7 @@
 
 mod bounds;
 mod row;
+mod shape;
 mod step;
 
 use alloc::collections::BTreeMap;
@@ -19,12 +20,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use self::row::Row;
-use self::step::LIMBS;
+use self::shape::can_fuse;
 use crate::machine::CODE_FIELDS;
-use crate::{Affine, Bus, Circuit, F, Height, Record, Source};
-
-/// The most columns, records and constraints of a chip whose instructions can be fused.
-const MAX_ITEMS: usize = 128;
+use crate::{Affine, Bus, Circuit, F};
 
 /// A set of the fuser's optional passes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,9 +85,9 @@ impl<'a> Fuser<'a> {
     pub fn new(circuits: &'a [Circuit], code: &'a [[F; CODE_FIELDS]], passes: Passes) -> Self {
         let mut chips = BTreeMap::new();
         for (index, circuit) in circuits.iter().enumerate() {
+            let chip = can_fuse(circuit).then_some(index);
             let fetches = circuit.lookups.iter().filter(|lookup| lookup.bus == Bus::Code);
             for opcode in fetches.filter_map(|fetch| fetch.fields.get(1)?.as_constant()) {
-                let chip = is_instruction(circuit).then_some(index);
                 chips.entry(opcode).and_modify(|shared| *shared = None).or_insert(chip);
             }
         }
@@ -120,34 +118,4 @@ impl<'a> Fuser<'a> {
         }
         Some(row.finish())
     }
-}
-
-/// Whether `circuit` fetches one instruction, moves the state on, and otherwise only accesses cells:
-/// its reads are the state and then those of the accesses, its writes theirs and then the state.
-/// All accesses but the last leave their cell as it is.
-fn is_instruction(circuit: &Circuit) -> bool {
-    let Circuit { columns, constraints, reads, writes, lookups, .. } = circuit;
-    let (Some((state, before)), Some((next_state, after))) =
-        (reads.split_first(), writes.split_last())
-    else {
-        return false;
-    };
-    let is_access = |(read, write): (&Record, &Record)| {
-        matches!((read.bus, read.fields.len()), (Bus::Register, 4) | (Bus::Memory, 5))
-            && (write.bus, write.fields.len()) == (read.bus, read.fields.len())
-    };
-    let is_read =
-        |(read, write): (&Record, &Record)| read.fields.get(LIMBS) == write.fields.get(LIMBS);
-    let mut fetches = lookups.iter().filter(|lookup| lookup.bus == Bus::Code);
-    circuit.height == Height::Free
-        && columns.len() + constraints.len() + circuit.records().count() <= MAX_ITEMS
-        && columns.iter().all(|column| column.source == Source::Committed)
-        && circuit.identities.is_empty()
-        && circuit.entries.is_empty()
-        && [state, next_state].iter().all(|it| (it.bus, it.fields.len()) == (Bus::State, 2))
-        && before.len() == after.len()
-        && before.iter().zip(after).all(is_access)
-        && before.iter().zip(after).rev().skip(1).all(is_read)
-        && fetches.next().is_some_and(|fetch| fetch.fields.len() == CODE_FIELDS)
-        && fetches.next().is_none()
 }

@@ -146,18 +146,23 @@ impl<'a> Step<'_, 'a> {
         }
         for constraint in &self.circuit.constraints {
             let expr = self.own(&constraint.expr);
-            let picks =
-                self.row.passes.has(Passes::PICK_FACTORS) && expr.affine == Affine::default();
-            match &expr.products[..] {
-                [(a, b)] if picks && self.row.bounds.is_nonzero(a) => self.assume(b.clone().into()),
-                [(a, b)] if picks && self.row.bounds.is_nonzero(b) => self.assume(a.clone().into()),
-                _ => self.assume(expr),
-            }
+            self.assume(self.pick_factor(&expr).unwrap_or(expr));
+        }
+    }
+
+    /// The factor that must be zero for `expr` to be, if that is one product whose other factor cannot
+    /// be: a field has no divisors of zero. The constraint stays unless this makes it vanish.
+    fn pick_factor(&self, expr: &Expr) -> Option<Expr> {
+        let picks = self.row.passes.has(Passes::PICK_FACTORS) && expr.affine == Affine::default();
+        match &expr.products[..] {
+            [(a, b)] if picks && self.row.bounds.is_nonzero(a) => Some(b.clone().into()),
+            [(a, b)] if picks && self.row.bounds.is_nonzero(b) => Some(a.clone().into()),
+            _ => None,
         }
     }
 
     /// If `byte` is a limb less 256 times a new column, that column is the limb's high byte. A limb
-    /// has only one, which may be known already.
+    /// has only one, which may be known already. The lookup of the bytes is not dropped here.
     fn share_bytes(&mut self, byte: &Expr) {
         let Some(&(column, coefficient)) = byte.affine.terms.last() else { return };
         if coefficient != -F::new(256) || !byte.products.is_empty() {
@@ -184,6 +189,9 @@ impl<'a> Step<'_, 'a> {
     /// that the row keeps and of limbs that it has read. Every limb written is one, by induction on
     /// time: an instruction changes a cell only in its last access, and the checks that make the new
     /// limbs so are kept, or follow from limbs that were read before.
+    ///
+    /// That induction needs each read to be of an earlier write. No time has a known range, so the
+    /// check of that is dropped only where the gap is a constant: where the write was cancelled.
     fn keep_checks(&mut self) {
         self.row.bounds.0.iter_mut().skip(self.first).for_each(|bound| *bound = None);
         self.learn_limbs();
@@ -238,8 +246,11 @@ impl<'a> Step<'_, 'a> {
         }
     }
 
-    /// Solves `expr = 0` for its last column and puts that in everywhere, if it is affine and short
-    /// and the column is this instruction's. Otherwise does nothing.
+    /// Solves `expr = 0` for its last column and puts that in everywhere, if it is affine, the column
+    /// is this instruction's, and all that stands for a column stays short. Otherwise does nothing.
+    ///
+    /// Every check of the instruction is kept with the same value put in, so whatever `expr` is, a row
+    /// that meets them gives the instruction's own chip a row that does.
     fn assume(&mut self, expr: Expr) {
         let Expr { affine: mut rest, products } = expr;
         let Some((column, coefficient)) = rest.terms.pop() else { return };
@@ -247,9 +258,12 @@ impl<'a> Step<'_, 'a> {
             return;
         }
         let value = (Expr::from(rest) * -inverse(coefficient)).affine;
-        for cell in self.cells.iter_mut().filter(|cell| cell.terms.iter().any(|it| it.0 == column))
-        {
-            *cell = cell.substitute(&|other| (other == column).then_some(&value));
+        let users = self.cells.iter_mut().filter(|cell| cell.terms.iter().any(|it| it.0 == column));
+        let changes: Vec<_> = users
+            .map(|cell| (cell.substitute(&|other| (other == column).then_some(&value)), cell))
+            .collect();
+        if changes.iter().all(|(new, _)| new.terms.len() <= MAX_TERMS) {
+            changes.into_iter().for_each(|(new, cell)| *cell = new);
         }
     }
 
