@@ -2,6 +2,7 @@
 
 mod chips;
 mod forge;
+mod fusion;
 mod honest;
 mod precompiles;
 mod protocol;

@@ -20,7 +20,8 @@ const MAX_CYCLES: usize = 256;
 /// What a forged run leaves.
 #[derive(Default)]
 pub struct Run {
-    pub(super) rows: Vec<Row>,
+    /// Those of its instructions in order, and then those of memory.
+    pub rows: Vec<Row>,
     pub(super) exit_code: u32,
     pub(super) cycles: u64,
     pub(super) output: Vec<u8>,

@@ -17,5 +17,5 @@ pub use machine::{Machine, Run};
 pub use memory::{Chain, block_of};
 pub use plan::{Forgery, Site};
 pub use row::{Lie, Row, field, sole_column};
-pub use tables::{WideRange, count_lookup};
+pub use tables::{WideRange, count_lookup, holds};
 pub use verdict::{BOUNDARY, Forged};
