@@ -10,6 +10,7 @@ mod guest;
 mod guest_log;
 mod interrupts;
 mod options;
+mod pin;
 mod progress;
 mod report;
 mod shell;

@@ -1,30 +1,45 @@
 //! `cargo zk build`.
 
 use clap::Args;
-use serde_json::json;
+use serde_json::{Value, json};
+use zk_build::Guest;
 
 use crate::error::Result;
 use crate::options::CargoOptions;
+use crate::pin::PinOptions;
 use crate::report::shorten;
 use crate::shell::Shell;
 
 #[derive(Args)]
 pub struct Build {
     #[command(flatten)]
+    pins: PinOptions,
+    #[command(flatten)]
     cargo: CargoOptions,
 }
 
 impl Build {
     pub fn run(self, shell: &Shell) -> Result {
-        let mut guests = Vec::new();
-        for guest in self.cargo.build(shell)? {
-            shell.status("Built", shorten(&guest.elf));
-            guests.push(json!({ "name": guest.name, "elf": guest.elf.display().to_string() }));
+        let built = self.cargo.build(shell)?;
+        let mut guests: Vec<_> =
+            built.iter().map(|(guest, _)| announce(guest, "elf", shell)).collect();
+        for (guest, pin) in guests.iter_mut().zip(self.pins.apply(&built, shell)?) {
+            guest["program_id"] = pin.program_id.into();
+            guest["sha256"] = pin.elf_sha256.into();
         }
-        let mut report = json!({ "guests": guests });
-        if let [only] = guests.as_slice() {
-            report["elf"] = only["elf"].clone();
-        }
-        shell.report(&report, String::new)
+        report(&guests, shell)
     }
+}
+
+/// Says that `guest` is built, and returns its entry in the report, with its file under `key`.
+fn announce(guest: &Guest, key: &str, shell: &Shell) -> Value {
+    shell.status("Built", shorten(&guest.elf));
+    json!({ "name": guest.name, key: guest.elf.display().to_string() })
+}
+
+/// Lists `guests`. The keys of an only guest also stand at the top, as in other commands.
+fn report(guests: &[Value], shell: &Shell) -> Result {
+    let mut report = if let [only] = guests { only.clone() } else { json!({}) };
+    report["guests"] = guests.into();
+    shell.report(&report, String::new)
 }

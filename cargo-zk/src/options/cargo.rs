@@ -82,8 +82,8 @@ impl CargoOptions {
     pub const GROUP: &str = GROUP;
 
     /// Builds every selected guest.
-    pub fn build(self, shell: &Shell) -> Result<Vec<zk_build::Guest>> {
-        Ok(zk_build::build(&self.with(shell))?)
+    pub fn build(self, shell: &Shell) -> Result<Vec<(zk_build::Guest, zk_build::Origin)>> {
+        Ok(zk_build::build_with_origins(&self.with(shell))?)
     }
 
     /// Builds the one selected guest, and returns its ELF.
