@@ -61,6 +61,7 @@ impl<S: Source> Prove<S> {
             bar.update((done.shard, done.shards), (done.cycles, done.total_cycles));
         });
         let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
+        let reveals_input = !self.mock && plan.execution().input_read > 0;
         let proving = if self.mock {
             plan.prove_to(&mut draft).map(|()| None)?
         } else {
@@ -76,6 +77,9 @@ impl<S: Source> Prove<S> {
             outputs.push((key_file, &mut key));
         }
         write_all(outputs, shell)?;
+        if reveals_input {
+            shell.note("this proof is not hiding: whoever holds it may learn the private input");
+        }
         let report = Report {
             outcome: Some(outcome),
             execute_seconds: Some(planning.as_secs_f64()),

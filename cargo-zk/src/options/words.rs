@@ -81,9 +81,17 @@ pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// Whether `bytes` spell numbers, be they words or not, as a person or an editor would write them.
 fn looks_like_a_list(bytes: &[u8]) -> bool {
-    bytes.len() <= MAX_TEXT_BYTES
-        && str::from_utf8(bytes).is_ok_and(|text| Words::parse(text).is_ok_and(|w| !w.0.is_empty()))
+    let text = Some(bytes).filter(|bytes| bytes.len() <= MAX_TEXT_BYTES);
+    let text = text.and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or_default();
+    let items = text.split(|c: char| c.is_whitespace() || ",;[]\u{feff}".contains(c));
+    let is_number = |item: &str| match item.strip_prefix("0x").or(item.strip_prefix("0X")) {
+        Some(digits) => digits.chars().all(|c| c.is_ascii_hexdigit() || c == '_'),
+        None => item.replace('_', "").parse().is_ok_and(f64::is_finite),
+    };
+    let mut items = items.filter(|item| !item.is_empty()).peekable();
+    items.peek().is_some() && items.all(is_number)
 }
 
 #[cfg(test)]
@@ -103,6 +111,16 @@ mod tests {
                 bytes.extend(word.to_le_bytes());
             }
             assert_eq!(Words::parse(&list), Ok(Words(bytes)), "{list}");
+        }
+    }
+
+    #[test]
+    fn numbers_in_text_are_told_from_bytes() {
+        for text in ["10", "\u{feff}10\r\n", "[1, 2]", "-1;4294967296", "1.5", "0xdeadbeef00 1_0"] {
+            assert!(looks_like_a_list(text.as_bytes()), "{text:?}");
+        }
+        for bytes in [&b""[..], b"\n", b"\n\0\0\0", b"1\0\0\0", b"1\xff", b"nan", b"{\"a\": 1}"] {
+            assert!(!looks_like_a_list(bytes), "{bytes:?}");
         }
     }
 
