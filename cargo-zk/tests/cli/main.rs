@@ -8,6 +8,7 @@ mod mock;
 mod projects;
 mod proving;
 mod running;
+mod scenarios;
 mod scratch;
 mod setup_script;
 mod shards;
