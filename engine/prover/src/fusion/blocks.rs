@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use zk_circuit::fuser::Fuser;
-use zk_vm::{ExecutionError, Machine, Op, Step, Tracer};
+use zk_vm::{CodeWord, ExecutionError, Instruction, Machine, Needs, Op, Step, Tracer};
 
 /// A longer stretch without a jump is cut into blocks of this many instructions.
 const MAX_LENGTH: u32 = 64;
@@ -68,22 +68,40 @@ struct Lister<'a> {
 }
 
 impl Tracer for Lister<'_> {
+    const NEEDS: Needs = Needs::Outline { path: true, blocks: false };
+
     #[inline(always)]
     fn step(&mut self, step: Step) {
-        match (self.left, self.starts[step.index as usize]) {
+        self.list(step.index, &step.instruction);
+    }
+
+    #[inline(always)]
+    fn straight(&mut self, first: u32, words: &[CodeWord]) {
+        let (mut done, length) = (0, words.len() as u32);
+        while done + self.left < length {
+            done += std::mem::take(&mut self.left);
+            self.list(first + done, &words[done as usize].instruction);
+            done += 1;
+        }
+        self.left -= length - done;
+    }
+}
+
+impl Lister<'_> {
+    #[inline(always)]
+    fn list(&mut self, index: u32, instruction: &Instruction) {
+        match (self.left, self.starts[index as usize]) {
             (1.., _) => self.left -= 1,
             (0, known @ 1..) if !self.is_learning => {
                 self.blocks.run.push(known - 1);
                 self.left = self.blocks.all[known as usize - 1].instructions.len() as u32 - 1;
             }
-            _ => self.learn(step),
+            _ => self.learn(index, instruction),
         }
     }
-}
 
-impl Lister<'_> {
     #[cold]
-    fn learn(&mut self, Step { index, instruction, .. }: Step) {
+    fn learn(&mut self, index: u32, instruction: &Instruction) {
         use Op::{Beq, Bge, Bgeu, Blt, Bltu, Bne, Jal, Jalr};
         let (all, can_fuse) = (&mut self.blocks.all, self.fuser.chip_of(index).is_some());
         if !self.is_learning {

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use zk_chips::{BlockMap, NewBlock, ShardMemory, UsedBlock, first_content, has_result};
 use zk_circuit::machine::{BLOCK_BYTES, BLOCK_WORDS, OUTPUT_REGISTER, REGISTERS, SINK_REGISTER};
 use zk_syscalls::precompile::Precompile;
-use zk_vm::{Machine, MemoryAccess, Step, Tracer};
+use zk_vm::{Machine, MemoryAccess, Needs, Step, Tracer};
 
 use super::Plan;
 use crate::Checkpoint;
@@ -35,11 +35,13 @@ struct Watcher {
 struct Touched {
     index: u32,
     last_tag: u32,
-    /// The first value of each word that the shard has accessed.
+    /// The first value of each word that the shard may have changed.
     before: [Option<u32>; BLOCK_WORDS],
 }
 
 impl Tracer for Watcher {
+    const NEEDS: Needs = Needs::Outline { path: false, blocks: true };
+
     #[inline(always)]
     fn step(&mut self, Step { instruction, result, memory, .. }: Step) {
         if instruction.rd == 0 && has_result(instruction.op) {
@@ -55,6 +57,17 @@ impl Tracer for Watcher {
         if precompile == Precompile::Advice {
             self.advice.extend(accesses.iter().map(|access| access.after));
         }
+    }
+
+    fn block_opened(&mut self, address: u32, words: [u32; BLOCK_WORDS]) {
+        let place = self.last.get(address / BLOCK_BYTES).1;
+        for (before, now) in self.touched[place as usize].before.iter_mut().zip(words) {
+            before.get_or_insert(now);
+        }
+    }
+
+    fn discarded(&mut self, value: u32) {
+        self.sink = value;
     }
 }
 
@@ -117,6 +130,7 @@ impl Iterator for Checkpoints<'_> {
         registers[OUTPUT_REGISTER] = self.machine.output().len() as u32;
 
         self.watcher.tag += 1;
+        self.machine.watch_blocks_anew();
         let status = self.machine.run(cycles.into(), &mut |_, _| {}, &mut self.watcher);
         status.expect("the first pass ran the same instructions");
         Some(Checkpoint {

@@ -4,6 +4,7 @@ mod available;
 mod checkpoints;
 mod cost;
 mod survey;
+mod tally;
 
 use zk_chips::{BlockMap, Origin};
 use zk_verifier::{Key, Statement};

@@ -3,9 +3,12 @@
 use zk_chips::BlockMap;
 use zk_circuit::machine::BLOCK_BYTES;
 use zk_syscalls::precompile::Precompile;
-use zk_vm::{Execution, LogStream, Machine, MemoryAccess, Status, Step, Tracer};
+use zk_vm::{
+    CodeWord, Execution, LogStream, Machine, MemoryAccess, Needs, Op, Status, Step, Tracer,
+};
 
 use super::cost::{Cost, CostModel, Counts};
+use super::tally::Tally;
 use crate::{Cancellation, ProveError};
 
 /// A shard ends when it has room for fewer instructions than this.
@@ -43,10 +46,21 @@ pub struct Survey {
 struct Surveyor {
     tag: u32,
     counts: Counts,
+    /// What native code ran, and `counts` does not have yet.
+    tally: Tally,
     uses: BlockMap<Uses>,
 }
 
 impl Surveyor {
+    fn count_native(&mut self, code: &[CodeWord]) {
+        self.tally.drain(|indices, times| {
+            for op in code[indices].iter().map(|word| word.instruction.op) {
+                self.counts.instructions[op as usize] += times;
+                self.counts.accesses += if (Op::Lb..=Op::Sw).contains(&op) { times } else { 0 };
+            }
+        });
+    }
+
     #[inline(always)]
     fn access(&mut self, address: u32) {
         self.counts.accesses += 1;
@@ -63,6 +77,8 @@ impl Surveyor {
 }
 
 impl Tracer for Surveyor {
+    const NEEDS: Needs = Needs::Outline { path: true, blocks: true };
+
     #[inline(always)]
     fn step(&mut self, step: Step) {
         self.counts.instructions[step.instruction.op as usize] += 1;
@@ -75,6 +91,11 @@ impl Tracer for Surveyor {
         self.counts.precompiles[precompile.index()] += 1;
         accesses.iter().for_each(|access| self.access(access.address));
     }
+
+    #[inline(always)]
+    fn straight(&mut self, first: u32, words: &[CodeWord]) {
+        self.tally.add(first, words.len() as u32);
+    }
 }
 
 /// Runs `machine` to its end, in slices that are short enough not to overfill the current shard.
@@ -85,7 +106,9 @@ pub fn survey(
     log: &mut dyn FnMut(LogStream, &[u8]),
     cancellation: &Cancellation,
 ) -> Result<Survey, ProveError> {
-    let mut surveyor = Surveyor { tag: 1, counts: Counts::ZERO, uses: BlockMap::default() };
+    let code = machine.program().code();
+    let tally = Tally::new(code.len());
+    let mut surveyor = Surveyor { tag: 1, counts: Counts::ZERO, tally, uses: BlockMap::default() };
     let (mut shards, mut whole, mut shard_bytes) = (Vec::new(), Counts::ZERO, 0);
     let mut status = Status::Paused;
     while status == Status::Paused && machine.cycles() < bounds.max_cycles {
@@ -100,11 +123,13 @@ pub fn survey(
                 break;
             }
             status = machine.run(room.clamp(1, end - machine.cycles()), log, &mut surveyor)?;
+            surveyor.count_native(code);
         }
         shard_bytes = model.cost(&surveyor.counts, true).bytes.max(shard_bytes);
         shards.push(surveyor.counts.cycles() as u32);
         whole = whole + std::mem::replace(&mut surveyor.counts, Counts::ZERO);
         surveyor.tag += 1;
+        machine.watch_blocks_anew();
     }
     let guest_bytes = machine.host_bytes() as u64;
     let execution = machine.finish()?;

@@ -6,6 +6,7 @@ mod checkpoints;
 mod files;
 mod guests;
 mod memory;
+mod native;
 mod points;
 mod rows;
 mod run;
