@@ -6,7 +6,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{build, doctor, info, keygen, new, prove, run, verify, verify_constraints};
+use crate::commands::{
+    build, doctor, info, keygen, new, prove, rom_setup, run, verify, verify_constraints,
+};
 use crate::error::{Result, WRONG_USAGE};
 use crate::escape::{escape, is_unsafe};
 use crate::guest::{FromElf, FromProject};
@@ -55,6 +57,8 @@ pub enum Command {
     /// Execute and prove a built ELF, and write the verified proof
     #[command(after_help = NOT_HIDING)]
     RawProve(prove::Prove<FromElf>),
+    /// Translate a guest to native code and cache that, ahead of `run` and `prove`
+    RomSetup(rom_setup::RomSetup),
     /// Check every constraint and bus on a run's trace, without proving
     VerifyConstraints(verify_constraints::VerifyConstraints),
     /// Check the guest toolchain, the linker and the vector instructions
@@ -95,6 +99,7 @@ impl Command {
             Self::RawRun(command) => command.run(shell),
             Self::RawKeygen(command) => command.run(shell),
             Self::RawProve(command) => command.run(shell),
+            Self::RomSetup(command) => command.run(shell),
             Self::VerifyConstraints(command) => command.run(shell),
             Self::Doctor => doctor::run(shell),
         }

@@ -60,7 +60,13 @@ impl Guest {
     /// The guest in `bytes`, which were read from `elf`.
     pub fn from_bytes(elf: &Path, bytes: &[u8]) -> Result<Self> {
         let start = Instant::now();
-        let program = Program::from_elf(bytes).map_err(Error::on_file("load", elf))?;
+        let mut program = Program::from_elf(bytes).map_err(|error| match error {
+            zk_sdk::Error::Executor(_) => error.into(),
+            _ => Error::on_file("load", elf)(error),
+        })?;
+        if let Some(folder) = zk_build::Environment::default().cache_dir {
+            program.cache_in(&folder);
+        }
         Ok(Self { elf: elf.to_owned(), program, setup: start.elapsed() })
     }
 

@@ -5,6 +5,7 @@ mod describing;
 mod examples;
 mod interrupting;
 mod mock;
+mod native;
 mod projects;
 mod proving;
 mod running;

@@ -24,6 +24,9 @@ pub enum Error {
     /// The bytes are not a program that can be run.
     #[error("{0}")]
     Elf(String),
+    /// The variable `ZK_EXECUTOR` names no executor, or one that this host cannot run.
+    #[error("{0}")]
+    Executor(String),
     /// A value of the input has no encoding.
     #[error("could not encode a `{type_name}` as input: {cause}")]
     Encode {

@@ -18,13 +18,19 @@
 //! **Proofs are not yet hiding:** whoever holds a proof may learn the private input, a short secret
 //! outright.
 //!
+//! Long runs execute as native code on x86-64. The variable `ZK_EXECUTOR`, as `interpreter` or
+//! `native`, forces either when a program is loaded.
+//!
 //! The prover picks its vector instructions when it is compiled, so build with
 //! `-Ctarget-cpu=native`, and optimise dependencies in every profile that proves.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
+#[doc(hidden)]
+pub mod cache;
 mod error;
 #[doc(hidden)]
 pub mod escape;
+mod executor;
 mod expected;
 mod input;
 mod output;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
-use crate::{Error, Execution, Input, Key, ProgramId, Proof, Run};
+use crate::cache::RomCache;
+use crate::{Error, Execution, Input, Key, ProgramId, Proof, Run, executor};
 
 /// Far above the largest program with its debug information.
 const MAX_ELF_BYTES: u64 = 1 << 30;
@@ -15,15 +17,17 @@ pub struct Program {
     elf: Vec<u8>,
     loaded: zk_vm::Program,
     key: Key,
+    cache: Option<Arc<RomCache>>,
 }
 
 impl Program {
     /// Loads a static RV32IM executable and makes its key, which depends on nothing else.
     pub fn from_elf(elf: &[u8]) -> Result<Self, Error> {
-        let loaded =
+        let mut loaded =
             zk_vm::Program::from_elf(elf).map_err(|cause| Error::Elf(cause.to_string()))?;
+        executor::choose(&mut loaded)?;
         let key = zk_prover::keygen(&loaded).map_err(Error::of_prover)?;
-        Ok(Self { elf: elf.to_vec(), loaded, key })
+        Ok(Self { elf: elf.to_vec(), loaded, key, cache: None })
     }
 
     /// As [`Self::from_elf`], from a file of at most 1 GiB.
@@ -68,6 +72,19 @@ impl Program {
     /// Executes and proves it with the default options. An exit code other than 0 is an error.
     pub fn prove(&self, input: &Input) -> Result<Proof, Error> {
         self.run(input).prove()
+    }
+
+    /// Keeps its native code under the cache folder `folder`. Internal to cargo-zk.
+    #[doc(hidden)]
+    pub fn cache_in(&mut self, folder: &Path) {
+        let cache = self.cache.insert(Arc::new(RomCache::new(folder, &self.elf)));
+        self.loaded.set_code_store(cache.clone());
+    }
+
+    /// Where its native code is kept, if anywhere. Internal to cargo-zk.
+    #[doc(hidden)]
+    pub fn cache(&self) -> Option<&RomCache> {
+        self.cache.as_deref()
     }
 
     /// The engine's form of it. Internal to cargo-zk.
