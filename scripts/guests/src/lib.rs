@@ -1,4 +1,4 @@
-//! Input for the guests of cryptography.
+//! Input for the guests.
 //!
 //! `precompiled` runs each operation from `zk-crypto`. A guest that is named after an operation
 //! runs it from an ordinary crate: it takes the same arguments, makes the same checks of them, and
@@ -41,4 +41,13 @@ pub fn fq<F: PrimeField<BigInt = BigInt<N>>, const N: usize>(bytes: &[u8]) -> F 
     let (limbs, _) = bytes.as_chunks();
     let limbs = std::array::from_fn(|i| u64::from_be_bytes(limbs[N - 1 - i]));
     F::from_bigint(BigInt(limbs)).expect("a coordinate is in the field")
+}
+
+/// Endless numbers from a xorshift generator, the same in every run.
+pub fn noise() -> impl Iterator<Item = u32> {
+    std::iter::successors(Some(0x9e37_79b9_u32), |&x| {
+        let x = x ^ x << 13;
+        let x = x ^ x >> 17;
+        Some(x ^ x << 5)
+    })
 }

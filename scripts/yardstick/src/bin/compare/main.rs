@@ -8,6 +8,7 @@ mod crypto;
 mod curves;
 mod job;
 mod measurement;
+mod native;
 mod operations;
 mod peers;
 mod programs;
@@ -24,7 +25,7 @@ use shards::Sharded;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const SECTIONS: [&str; 4] = ["prover", "suite", "crypto", "peers"];
+const SECTIONS: [&str; 5] = ["prover", "suite", "crypto", "native", "peers"];
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = env::args().skip(1).collect();
@@ -52,13 +53,16 @@ fn main() -> ExitCode {
 }
 
 fn compare(bench: &Bench, sections: &[String]) -> Result<()> {
-    let [prover, suite, crypto, peers] =
+    let [prover, suite, crypto, native, peers] =
         SECTIONS.map(|section| sections.iter().any(|it| it == section));
     if prover || suite {
         beside_the_yardstick(bench, prover, suite)?;
     }
     if crypto {
         crypto::run(bench)?;
+    }
+    if native {
+        native::run(bench)?;
     }
     if peers {
         peers::run(bench)?;
