@@ -2,8 +2,7 @@
 
 use dynasmrt::{DynasmApi, DynasmLabelApi};
 
-use super::allocation::Place;
-use super::emitter::{Emitter, RAX, RCX, with_guest, x86};
+use super::emitter::{Emitter, Place, RAX, RCX, with_guest, x86};
 use crate::instruction::{Instruction, Op};
 
 impl Emitter {
@@ -31,6 +30,10 @@ impl Emitter {
         match (op, self.place(rs1)) {
             (Op::Addi, _) if rs1 == 0 => return self.set(rd, imm),
             (Op::Addi, Place::Host(from)) if imm == 0 => return self.write(rd, from),
+            (Op::Addi, Place::Host(from)) if from != to => {
+                x86!(self; lea Rd(to), [Rq(from) + value]);
+                return self.write(rd, to);
+            }
             _ => self.read(to, rs1),
         }
         match (op, i8::try_from(value)) {

@@ -4,7 +4,7 @@ use dynasmrt::x64::X64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 
 use super::Translation;
-use super::allocation::{Place, slot};
+use super::allocation::{HOSTS, Hosting, slot};
 use super::arena::{DISCARDED, PERMISSIONS, READ, WRITE};
 use crate::instruction::{Instruction, Op};
 
@@ -30,27 +30,36 @@ macro_rules! with_guest {
 }
 pub(super) use with_guest;
 
+/// Where a guest register is.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    /// In the host register of this number.
+    Host(u8),
+    /// In the arena, at this offset.
+    Slot(i8),
+}
+
 pub(super) struct Emitter {
     pub asm: VecAssembler<X64Relocation>,
     pub is_traced: bool,
+    hosting: Hosting,
     places: [Place; 32],
+    /// A bit for each guest register that is known to equal its slot.
+    saved: u32,
     /// The guest register whose value, rotated right by two bits, is in `ecx`.
     rotated: Option<u8>,
 }
 
 impl Emitter {
-    pub fn new(places: [Place; 32], translation: Translation) -> Emitter {
-        let is_traced = translation == Translation::Traced;
-        Emitter { asm: VecAssembler::new(0), is_traced, places, rotated: None }
+    pub fn new(hosting: Hosting, translation: Translation) -> Emitter {
+        let (asm, is_traced) = (VecAssembler::new(0), translation == Translation::Traced);
+        Emitter { asm, is_traced, hosting, places: places(hosting), saved: 0, rotated: None }
     }
 
-    /// The routine that enters native code, and `exit`, which returns the pc in `eax` from it.
+    /// The routine that enters native code, and `exit`, which returns the pc in `eax` from it. Both
+    /// have the present hosting.
     pub fn enter_and_exit(&mut self, exit: DynamicLabel) {
-        let places = self.places.into_iter().enumerate();
-        let hosted = places.filter_map(|(register, place)| match place {
-            Place::Host(host) => Some((host, slot(register))),
-            Place::Slot(_) => None,
-        });
+        let hosted = HOSTS.map(|host| host as u8).into_iter().zip(self.hosting.map(slot));
         x86!(self; push rbx; push rbp; push r12; push r13; push r14; push r15);
         x86!(self; mov r15, rdi; mov rax, rsi; mov r14, rdx);
         for (host, slot) in hosted.clone() {
@@ -63,11 +72,53 @@ impl Emitter {
         x86!(self; mov rdx, r14; pop r15; pop r14; pop r13; pop r12; pop rbp; pop rbx; ret);
     }
 
+    pub fn hosting(&self) -> Hosting {
+        self.hosting
+    }
+
+    /// Changes to the hosting `to`, but does not load `dead`, which is about to be overwritten. No
+    /// flag or scratch register changes.
+    pub fn rehost(&mut self, to: Hosting, dead: Option<u8>) {
+        if self.hosting != to {
+            let from = std::mem::replace(&mut self.hosting, to);
+            self.shuffle(from, to, self.saved, dead);
+            self.places = places(to);
+            // What left a host was saved, and what came to one came from its slot.
+            let moved = from.into_iter().zip(to).filter(|(old, new)| old != new);
+            moved.for_each(|(old, new)| self.saved |= 1 << old | 1 << new);
+        }
+    }
+
+    /// The moves from one hosting to another, out of line.
+    pub fn bridge(&mut self, from: Hosting, to: Hosting) {
+        if from != to {
+            self.shuffle(from, to, 0, None);
+        }
+    }
+
+    fn shuffle(&mut self, from: Hosting, to: Hosting, saved: u32, dead: Option<u8>) {
+        let all = HOSTS.map(|host| host as u8).into_iter().zip(from.into_iter().zip(to));
+        let changes = all.filter(|(_, (old, new))| old != new);
+        for (host, (old, _)) in changes.clone().filter(|(_, (old, _))| saved >> old & 1 == 0) {
+            let slot = slot(old);
+            x86!(self; mov DWORD [BYTE r15 + slot], Rd(host));
+        }
+        for (host, (_, new)) in changes.filter(|(_, (_, new))| Some(*new) != dead) {
+            let slot = slot(new);
+            x86!(self; mov Rd(host), DWORD [BYTE r15 + slot]);
+        }
+    }
+
+    /// Must be called wherever a jump may arrive.
+    pub fn forget(&mut self) {
+        (self.saved, self.rotated) = (0, None);
+    }
+
     pub fn place(&self, guest: u8) -> Place {
         self.places[usize::from(guest)]
     }
 
-    /// Must be called wherever `ecx` is overwritten, and wherever a jump may arrive.
+    /// Must be called wherever `ecx` is overwritten.
     pub fn forget_ecx(&mut self) {
         self.rotated = None;
     }
@@ -99,7 +150,7 @@ impl Emitter {
 
     /// `guest = host`. Every change to a guest register ends with this or [`Self::set`].
     pub fn write(&mut self, guest: u8, host: u8) {
-        self.rotated.take_if(|base| *base == guest);
+        self.changed(guest);
         match self.place(guest) {
             Place::Host(own) if own != host => x86!(self; mov Rd(own), Rd(host)),
             Place::Slot(slot) if guest != 0 => x86!(self; mov DWORD [BYTE r15 + slot], Rd(host)),
@@ -110,7 +161,7 @@ impl Emitter {
 
     /// `guest = value`, with no scratch register.
     pub fn set(&mut self, guest: u8, value: u32) {
-        self.rotated.take_if(|base| *base == guest);
+        self.changed(guest);
         let value = value as i32;
         match self.place(guest) {
             Place::Host(own) => x86!(self; mov Rd(own), value),
@@ -118,6 +169,11 @@ impl Emitter {
             Place::Slot(_) if self.is_traced => x86!(self; mov QWORD [r15 + DISCARDED], value),
             Place::Slot(_) => {}
         }
+    }
+
+    fn changed(&mut self, guest: u8) {
+        self.rotated.take_if(|base| *base == guest);
+        self.saved &= !(1 << guest);
     }
 
     /// Sets the flags as `cmp left, right` would.
@@ -183,4 +239,12 @@ impl Emitter {
         x86!(self; test BYTE [r15 + rcx + table], permission; jz =>refused);
         base
     }
+}
+
+fn places(hosting: Hosting) -> [Place; 32] {
+    let mut places = std::array::from_fn(|register| Place::Slot(slot(register as u8)));
+    for (register, host) in hosting.into_iter().zip(HOSTS) {
+        places[usize::from(register)] = Place::Host(host as u8);
+    }
+    places
 }

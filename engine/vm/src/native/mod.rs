@@ -54,7 +54,7 @@ impl Translation {
 
     /// A length that no translation of `program` exceeds.
     pub fn max_bytes(program: &Program) -> usize {
-        1024 + 256 * program.code().len()
+        1024 + 448 * program.code().len()
     }
 }
 

@@ -106,6 +106,53 @@ fn busy_program(turns: u32) -> Vec<u8> {
     asm.halt().elf()
 }
 
+/// Loops and long straight code that each prefer other registers, with branches and indirect jumps
+/// into the middle of both. It ends in a trap, in the middle of straight code, or never.
+fn crowded_program(seed: u64) -> Vec<u8> {
+    let (mut asm, mut rng) = (Asm::new(), Rng::with_seed(seed));
+    let area = asm.data_words(&Vec::from_iter((0..256).map(|_| rng.u32(..))));
+    for register in 5..32 {
+        asm.li(register, rng.u32(..));
+    }
+    let (top, mut places) = (asm.li(GP, area).li(TP, 0).here(), Vec::new());
+    let mut ahead = Vec::new();
+    for _ in 0..8 {
+        let (lowest, start) = (rng.u8(5..28), asm.here());
+        let (registers, is_straight) = (lowest..rng.u8(lowest + 2..=32), rng.bool());
+        for _ in 0..rng.u32(3..90) {
+            let [rd, rs1, rs2] = [(); 3].map(|()| rng.u8(registers.clone()));
+            let offset = 4 * rng.i32(0..256);
+            places.push(asm.pc());
+            match rng.u8(..if is_straight { 16 } else { 18 }) {
+                0..3 => asm.add(rd, rs1, rs2),
+                3..5 => asm.sub(rd, rs1, rs2),
+                5..7 => asm.xori(rd, rs1, offset),
+                7 => asm.addi(rd, rs1, offset),
+                8 => asm.divu(rd, rs1, rs2),
+                9 => asm.mulhu(rd, rs1, rs2),
+                10 => asm.lui(rd, rng.u32(..1 << 20)),
+                11..13 => asm.lw(rd, offset, GP),
+                13 => asm.sw(rs1, offset, GP),
+                14 => asm.sb(rs1, offset + 1, GP),
+                15 => match ahead.pop() {
+                    Some(label) => asm.bind(label),
+                    None => asm.fence(),
+                },
+                _ => {
+                    ahead.push(asm.label());
+                    asm.bltu(rs1, rs2, ahead[ahead.len() - 1])
+                }
+            };
+        }
+        asm.addi(TP, TP, 1).andi(RA, TP, 3).bne(RA, ZERO, start);
+    }
+    for label in ahead {
+        asm.bind(label);
+    }
+    asm.addi(GP, GP, 64).andi(RA, TP, 4).beq(RA, ZERO, top);
+    asm.li(RA, places[rng.usize(..places.len())]).jalr(ZERO, 0, RA).elf()
+}
+
 fn check_random_programs(seeds: std::ops::Range<u64>) {
     for seed in seeds {
         let pair = Pair::of(&random_program(seed));
@@ -123,6 +170,20 @@ fn random_programs() {
 #[ignore = "runs tens of thousands of programs"]
 fn many_random_programs() {
     check_random_programs(500..30_000);
+}
+
+#[test]
+fn registers_move_between_memory_and_the_host_unnoticed() {
+    let (mut traps, mut native_cycles) = (0, 0);
+    for seed in 0..400 {
+        let pair = Pair::of(&crowded_program(seed));
+        for slices in [&[300 + seed; 8][..], &[20_000]] {
+            let (state, native) = pair.agree(&[], slices, &format!("seed {seed}"));
+            traps += u32::from(matches!(state.result, Err(ExecutionError::Trap { .. })));
+            native_cycles += native;
+        }
+    }
+    assert!(traps > 100 && native_cycles > 500_000, "{traps}, {native_cycles}");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use zk_testkit::random_program;
 use zk_vm::{CodeWord, Machine, MemoryAccess, Needs, Op, Program, Status, Step, Tracer};
 
-use super::{Pair, State, busy_program};
+use super::{Pair, State, busy_program, crowded_program};
 
 #[derive(Debug, Default, PartialEq)]
 struct Outline {
@@ -67,13 +67,13 @@ impl Tracer for Outliner {
     }
 }
 
-/// The outline of each slice of a run, and how many cycles were native. Some between are untraced.
+/// The outlines of up to 20 slices of a run, and how many cycles were native. Some between are untraced.
 fn outlines(program: &Program, seed: u64, most: u64) -> (Vec<Outline>, State, u64) {
     let (mut machine, mut rng) = (Machine::new(program, b"input").unwrap(), Rng::with_seed(seed));
     let (mut outlines, mut native) = (Vec::new(), 0);
     loop {
         let (mut before, mut outliner) = (machine.clone(), Outliner::default());
-        machine.run(rng.u64(1..most), &mut |_, _| {}, &mut outliner).unwrap();
+        let _ = machine.run(rng.u64(1..most), &mut |_, _| {}, &mut outliner);
         native += machine.native_cycles() - before.native_cycles();
         for (block, words) in outliner.blocks {
             let now = machine.block(32 * block).unwrap();
@@ -83,7 +83,8 @@ fn outlines(program: &Program, seed: u64, most: u64) -> (Vec<Outline>, State, u6
         outlines.push(outliner.outline);
         let untraced = outlines.len() % 2 == 0;
         let cycles = if untraced { rng.u64(100..200) } else { 0 };
-        if machine.run(cycles, &mut |_, _| {}, &mut ()) != Ok(Status::Paused) {
+        let status = machine.run(cycles, &mut |_, _| {}, &mut ());
+        if status != Ok(Status::Paused) || outlines.len() == 20 {
             return (outlines, State::of(machine, Vec::new()), native);
         }
         machine.watch_blocks_anew();
@@ -103,6 +104,12 @@ fn check(elf: &[u8], seed: u64, most: u64) -> u64 {
 fn of_random_programs() {
     let native: u64 = (0..200).map(|seed| check(&random_program(seed), seed, 600)).sum();
     assert!(native > 50_000, "{native}");
+}
+
+#[test]
+fn of_programs_whose_registers_move() {
+    let native: u64 = (0..60).map(|seed| check(&crowded_program(seed), seed, 2000)).sum();
+    assert!(native > 10_000, "{native}");
 }
 
 #[test]
