@@ -41,14 +41,7 @@ fn instructions(folder: &Path) -> Result<Vec<String>, Error> {
     let manifest = variable("CARGO_MANIFEST_DIR")?.join(folder).join("Cargo.toml");
     let manifest = manifest.canonicalize().map_err(Error::io("find the guest's", &manifest))?;
 
-    // Apart from the host's build, whose lock is held, and shared by all of its profiles.
-    let mut hasher = DefaultHasher::new();
-    manifest.hash(&mut hasher);
-    let own_name = format!("{:016x}", hasher.finish());
-    if out_dir.iter().any(|part| *part == *own_name) {
-        return Err(Error::EmbedsItself { manifest });
-    }
-    let target_dir = host_target_dir(&out_dir).join("zk-embedded").join(&own_name);
+    let target_dir = own_target_dir(&out_dir, &manifest)?;
     let options = BuildOptions {
         manifest_path: Some(manifest),
         target_dir: Some(target_dir.clone()),
@@ -68,6 +61,18 @@ fn instructions(folder: &Path) -> Result<Vec<String>, Error> {
     }
     lines.extend(Environment::VARIABLES.map(|name| format!("rerun-if-env-changed={name}")));
     Ok(lines)
+}
+
+/// Where to build the guest of `manifest`: apart from the host's build, whose lock is held, and in
+/// one place for all of the host's profiles.
+fn own_target_dir(out_dir: &Path, manifest: &Path) -> Result<PathBuf, Error> {
+    let mut hasher = DefaultHasher::new();
+    manifest.hash(&mut hasher);
+    let name = format!("{:016x}", hasher.finish());
+    if out_dir.iter().any(|part| *part == *name) {
+        return Err(Error::EmbedsItself { manifest: manifest.to_owned() });
+    }
+    Ok(host_target_dir(out_dir).join("zk-embedded").join(name))
 }
 
 /// The folder that holds `PROFILE/build/…/out`, or else `out_dir` itself.
@@ -127,6 +132,15 @@ mod tests {
     fn a_rule_gives_its_files() {
         let files: Vec<_> = prerequisites("/a\\ b/guest: /a\\ b/main.rs /c:d.rs\n").collect();
         assert_eq!(files, ["/a b/main.rs", "/c:d.rs"].map(PathBuf::from));
+    }
+
+    #[test]
+    fn a_guest_may_embed_any_guest_but_itself() {
+        let [guest, other] = ["/guest/Cargo.toml", "/other/Cargo.toml"].map(Path::new);
+        let folder = own_target_dir(Path::new("/target/debug/build/app-12/out"), guest).unwrap();
+        let out_dir = folder.join("zk/release/build/guest-34/out");
+        assert!(own_target_dir(&out_dir, other).unwrap().starts_with(&folder));
+        assert!(matches!(own_target_dir(&out_dir, guest), Err(Error::EmbedsItself { .. })));
     }
 
     #[test]

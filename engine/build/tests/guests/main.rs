@@ -1,5 +1,6 @@
 //! Builds real guests and runs them, and checks the choice of tools against stand-ins.
 
+mod embedding;
 mod examples;
 mod precompiles;
 mod projects;
