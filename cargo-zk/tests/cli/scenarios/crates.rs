@@ -1,6 +1,6 @@
 //! Ordinary crates and `std` in a guest.
 
-use super::project::Project;
+use super::project::{Project, package};
 use crate::scratch::assert_mentions;
 
 const GETRANDOM: &str = r#"
@@ -47,6 +47,26 @@ fn every_getrandom_works_and_is_predictable() {
     project.scratch.write("src/main.rs", RANDOM_BYTES.to_owned() + own_sources);
     let expected = [7, 9, 9].map(|byte| [&[0][..], &[byte; 33], &[0]].concat());
     assert_eq!(output(), expected.concat());
+}
+
+/// `getrandom` 0.1 has no backend to offer, but crates that merely depend on it still build.
+#[test]
+fn the_oldest_getrandom_builds_and_returns_an_error() {
+    let main = "fn main() { assert!(getrandom::getrandom(&mut [0]).is_err()) }";
+    Project::new("old-randomness", "getrandom = '0.1'", main).zk("run").succeeds();
+}
+
+/// A user's dependencies hold one name and version twice, from two sources.
+#[test]
+fn a_crate_and_its_fork_stay_apart() {
+    let main =
+        r#"fn main() { zk_rt::commit(&[adler2::adler32_slice(b"a"), fork::adler32_slice(b"a")]) }"#;
+    let dependencies = "adler2 = '=2.0.1'\nfork = { package = 'adler2', path = 'fork' }";
+    let project = Project::new("with-fork", dependencies, main);
+    project.scratch.write("fork/Cargo.toml", package("adler2", "").replace("0.1.0", "2.0.1"));
+    project.scratch.write("fork/src/lib.rs", "pub fn adler32_slice(_: &[u8]) -> u32 { 7 }");
+    // The sums of the one byte 97 are both 98.
+    project.zk("run --public-io=0x00620062,7").succeeds();
 }
 
 /// A user depends on `rand`, of any recent version, with its default features.
