@@ -19,6 +19,7 @@ set_up() {
         packages+=(rustc-web cargo-web rust-web-src ca-certificates)
     fi
     has_guest_linker || packages+=(lld-22)
+    [[ $jobs != *" c-guests "* ]] || has clang || packages+=(clang)
     # For linking the plugin, and for building its allocator.
     { has cc && has make; } || packages+=(build-essential)
     if [[ $jobs == *" tests "* ]]; then
