@@ -5,7 +5,7 @@
 # Rust comes from rustup where that works, and otherwise from apt. Under ZK_TOOLCHAIN=system,
 # rustup is never asked to download anything.
 
-# set_up [tests] [lints]: readies a host and a guest toolchain, and the tools for the named jobs.
+# set_up [JOB..]: readies a host and a guest toolchain, and the tools for the named jobs.
 set_up() {
     local packages=() jobs=" $* "
     # Otherwise merely running one of rustup's proxies can start a download.
@@ -24,6 +24,13 @@ set_up() {
     { has cc && has make; } || packages+=(build-essential)
     if [[ $jobs == *" tests "* ]]; then
         has qemu-riscv32 || packages+=(qemu-user)
+    fi
+    if [[ $jobs == *" packages "* ]]; then
+        has git || packages+=(git)
+        has jq || packages+=(jq)
+    fi
+    if [[ $jobs == *" browser "* ]]; then
+        has "${ZK_CHROMIUM:-chromium}" || packages+=(chromium)
     fi
     if [[ $jobs == *" lints "* ]] && ! has_lints; then
         { can_use_rustup && rustup component add clippy rustfmt; } ||

@@ -16,5 +16,6 @@ mod shards;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod usage;
+mod web;
 
 use zk_testkit::guests as elfs;

@@ -122,6 +122,17 @@ fn only_tests_need_qemu_and_a_user_needs_sudo() {
 }
 
 #[test]
+fn the_long_tests_need_git_jq_and_a_browser() {
+    let machine = Machine::with(&[&TOOLS, &DEBIAN_RUST]);
+    machine.set_up("packages browser", &[]).succeeds();
+    assert_eq!(machine.calls()[1], format!("{APT_INSTALL} git jq chromium"));
+
+    let machine = Machine::with(&[&TOOLS, &DEBIAN_RUST, &["usr/bin/chrome"]]);
+    machine.set_up("browser", &[("ZK_CHROMIUM", "chrome")]).succeeds();
+    assert_eq!(machine.calls(), [""; 0]);
+}
+
+#[test]
 fn without_apt_the_packages_are_named() {
     let machine = Machine::with(&[&TOOLS]);
     fs::remove_file(machine.0.path("usr/bin/apt-get")).unwrap();
