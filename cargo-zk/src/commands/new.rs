@@ -1,26 +1,18 @@
 //! `cargo zk new`.
 
 mod name;
+mod template;
 
 use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{self, Path, PathBuf};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use serde_json::json;
 
+use self::template::Template;
 use crate::error::{Error, Result};
 use crate::shell::Shell;
-
-/// The runtime's files, by their paths under `vendor/`. The build script gathers them.
-const VENDORED: &[(&str, &str)] = &include!(concat!(env!("OUT_DIR"), "/vendored.rs"));
-
-const GUEST_TEMPLATE: &[(&str, &str)] = &[
-    (".gitignore", include_str!("../../../templates/guest/gitignore")),
-    ("Cargo.toml", include_str!("../../../templates/guest/Cargo.toml.in")),
-    ("README.md", include_str!("../../../templates/guest/README.md")),
-    ("src/main.rs", include_str!("../../../templates/guest/src/main.rs")),
-];
 
 #[derive(Args)]
 pub struct New {
@@ -32,12 +24,6 @@ pub struct New {
     /// What to start from
     #[arg(long, default_value = "guest")]
     template: Template,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Template {
-    /// A guest by itself
-    Guest,
 }
 
 impl New {
@@ -53,14 +39,14 @@ impl New {
         })?;
         check_vacant(&folder).map_err(Error::on_file("create a project in", &path))?;
 
-        let Template::Guest = self.template;
-        let own =
-            GUEST_TEMPLATE.iter().map(|(to, text)| (to.into(), text.replace("{{name}}", &name)));
-        let vendored =
-            VENDORED.iter().map(|&(to, text)| (Path::new("vendor").join(to), text.into()));
-        write_project(&folder, own.chain(vendored)).map_err(Error::on_file("create", &path))?;
+        let files = self.template.files(&name);
+        write_project(&folder, files).map_err(Error::on_file("create", &path))?;
 
-        shell.status("Created", format!("guest `{name}` in {}", path.display()));
+        let (kind, first_command) = match self.template {
+            Template::Guest => ("guest", "cargo zk prove"),
+            Template::App => ("app", "cargo run"),
+        };
+        shell.status("Created", format!("{kind} `{name}` in {}", path.display()));
         if let Some(manifest) = enclosing_workspace(&folder) {
             shell.note(format!(
                 "the project is a workspace of its own; if a pattern among the members of {} \
@@ -68,7 +54,7 @@ impl New {
                 manifest.display()
             ));
         }
-        shell.note("to prove it, run `cargo zk prove` in that folder");
+        shell.note(format!("to prove it, run `{first_command}` in that folder"));
         shell.report(&json!({ "name": name, "path": folder.display().to_string() }), String::new)
     }
 }
@@ -94,15 +80,15 @@ fn check_vacant(folder: &Path) -> io::Result<()> {
 }
 
 /// Writes `files` into the vacant `folder`. On failure, removes what it made.
-fn write_project(folder: &Path, files: impl Iterator<Item = (PathBuf, String)>) -> io::Result<()> {
+fn write_project(folder: &Path, files: Vec<(&str, Vec<u8>)>) -> io::Result<()> {
     let mut made = Vec::new();
-    let written = files.into_iter().try_for_each(|(name, text)| {
+    let written = files.into_iter().try_for_each(|(name, contents)| {
         let path = folder.join(name);
         let missing = path.ancestors().take_while(|path| path.symlink_metadata().is_err());
         let missing: Vec<_> = missing.map(Path::to_owned).collect();
         made.extend(missing.into_iter().rev());
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
-        fs::write(path, text)
+        fs::write(path, contents)
     });
     if written.is_err() {
         for path in made.iter().rev() {

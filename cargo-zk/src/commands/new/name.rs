@@ -1,10 +1,12 @@
 //! Which names a new package may have.
 
+use super::template;
+
 /// The limit of crates.io.
 const MAX_LENGTH: usize = 64;
 
 /// Each group of names that will not do, separated by spaces, with the reason.
-const TAKEN: [(&str, &str); 4] = [
+const TAKEN: [(&str, &str); 3] = [
     (
         "Self abstract as async await become box break const continue crate do dyn else enum \
          extern false final fn for gen if impl in let loop macro match mod move mut override priv \
@@ -14,7 +16,6 @@ const TAKEN: [(&str, &str); 4] = [
     ),
     ("alloc core proc_macro std test", "it is one of Rust's own libraries"),
     ("build deps examples incremental", "cargo has a folder of that name beside the binary"),
-    ("zk_crypto zk_rt zk_syscalls", "the project comes with a crate of that name"),
 ];
 
 /// Says why `name` will not do. One that passes is safe to paste into any template.
@@ -27,6 +28,9 @@ pub fn check(name: &str) -> Result<(), &'static str> {
     }
     if name.len() > MAX_LENGTH {
         return Err("it is longer than 64 characters");
+    }
+    if template::vendors(&name.replace('_', "-")) {
+        return Err("cargo-zk comes with a crate of that name");
     }
     let crate_name = name.replace('-', "_");
     let taken = TAKEN.iter().find(|(names, _)| names.split(' ').any(|taken| taken == crate_name));

@@ -1,0 +1,3 @@
+fn main() {
+    zk_build::embed_guest("guest");
+}
