@@ -3,6 +3,7 @@
 mod bad_input;
 mod describing;
 mod examples;
+mod installing;
 mod interrupting;
 mod mock;
 mod native;
