@@ -29,6 +29,17 @@ pub struct Timings {
     pub carry: Duration,
 }
 
+/// Where the time of one shard went.
+#[derive(Clone, Debug)]
+pub struct ShardTimings {
+    /// Its instructions.
+    pub cycles: u32,
+    /// Its phases.
+    pub timings: Timings,
+    /// The name and the time of each chip in use. Several chips may run at once.
+    pub chips: Vec<(String, Duration)>,
+}
+
 impl AddAssign for Timings {
     fn add_assign(&mut self, other: Self) {
         self.trace += other.trace;

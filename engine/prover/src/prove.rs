@@ -1,6 +1,7 @@
 //! The protocol for one shard, from end to end.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -15,7 +16,7 @@ use crate::protocol::opening;
 use crate::protocol::transcript::Channel;
 use crate::schedule::chip_tasks::{BACKFILL_BYTES, ChipProof, ChipTask};
 use crate::schedule::{self, Task};
-use crate::{Cancellation, ProveError, Settings, Timings, Trace};
+use crate::{Cancellation, ProveError, Settings, ShardTimings, Timings, Trace};
 
 /// The usual share of a shard's time that has passed after its commitment, and after its chips.
 const COMMITTED: f64 = 0.25;
@@ -27,6 +28,7 @@ pub struct Prover {
     pub(crate) settings: Settings,
     pub(crate) pool: ThreadPool,
     cancellation: Cancellation,
+    timings: Option<Sender<ShardTimings>>,
 }
 
 /// The proof of one shard.
@@ -43,12 +45,17 @@ impl Prover {
     pub fn new(settings: Settings) -> Result<Self, ProveError> {
         let pool = ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0)).build();
         let pool = pool.map_err(|cause| ProveError::Threads(cause.to_string()))?;
-        Ok(Self { settings, pool, cancellation: Cancellation::new() })
+        Ok(Self { settings, pool, cancellation: Cancellation::new(), timings: None })
     }
 
     /// Makes it look at `cancellation` before each commitment, chip and opening.
     pub fn until(self, cancellation: &Cancellation) -> Self {
         Self { cancellation: cancellation.clone(), ..self }
+    }
+
+    /// Makes it send the times of each shard that it proves to `timings`.
+    pub fn timed(self, timings: Sender<ShardTimings>) -> Self {
+        Self { timings: Some(timings), ..self }
     }
 
     /// The number of threads that compute.
@@ -95,6 +102,11 @@ impl Prover {
         self.pool.install(|| opening::prove(&mut channel, parameters, &stack, commitment, claims));
         timings.open = lap();
         timings.carry += carrying_time(&chips, &times, &timings);
+        if let Some(sender) = &self.timings {
+            let chips = chips.iter().map(|chip| chip.circuit.name.clone()).zip(times).collect();
+            // The proof is wanted even if its times no longer are.
+            let _ = sender.send(ShardTimings { cycles: trace.shard.cycles, timings, chips });
+        }
         report(1.0);
         Ok(ShardProof { bytes: frame(&channel.into_proof()), timings })
     }

@@ -23,6 +23,7 @@ use self::blocks::Blocks;
 use self::bundles::{Bundle, Path, bundle};
 use self::parse::{Dictionary, Piece};
 use self::price::Prices;
+pub use self::price::row as row_price;
 pub use self::recipe::{Notes, fused_chip};
 pub(crate) use self::recorder::FusedRecorder;
 

@@ -26,6 +26,12 @@ impl Table {
         Self { rows, width, cells: bytemuck::zeroed_vec(rows.div_ceil(BLOCK_ROWS) * width) }
     }
 
+    /// A copy of its first `blocks` blocks.
+    pub fn head(&self, blocks: usize) -> Self {
+        let cells = self.cells[..blocks.min(self.blocks()) * self.width].to_vec();
+        Self { rows: self.rows.min(blocks * BLOCK_ROWS), width: self.width, cells }
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.rows
