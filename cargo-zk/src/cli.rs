@@ -1,13 +1,16 @@
 //! The command line.
 
+mod examples;
+
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{
-    build, doctor, info, keygen, new, prove, rom_setup, run, verify, verify_constraints,
+    build, completions, doctor, info, keygen, new, prove, rom_setup, run, stats, verify,
+    verify_constraints,
 };
 use crate::error::{Result, WRONG_USAGE};
 use crate::escape::{escape, is_unsafe};
@@ -61,8 +64,12 @@ pub enum Command {
     RomSetup(rom_setup::RomSetup),
     /// Check every constraint and bus on a run's trace, without proving
     VerifyConstraints(verify_constraints::VerifyConstraints),
+    /// Show what a run's proof will cost: each chip, the time and the memory
+    Stats(stats::Stats),
     /// Check the guest toolchain, the linker and the vector instructions
     Doctor,
+    /// Print a script that completes these commands in a shell
+    Completions(completions::Completions),
 }
 
 impl Cli {
@@ -73,7 +80,8 @@ impl Cli {
         if arguments.get(1).is_some_and(|first| first == "zk") {
             arguments.remove(1);
         }
-        Self::try_parse_from(&arguments).map_err(|error| {
+        let matches = examples::added_to(Self::command()).try_get_matches_from(&arguments);
+        matches.and_then(|matches| Self::from_arg_matches(&matches)).map_err(|error| {
             // clap quotes arguments as they are.
             let quotable = arguments.iter().all(|text| !text.to_string_lossy().contains(is_unsafe));
             let _ = if quotable || !error.use_stderr() {
@@ -101,7 +109,9 @@ impl Command {
             Self::RawProve(command) => command.run(shell),
             Self::RomSetup(command) => command.run(shell),
             Self::VerifyConstraints(command) => command.run(shell),
+            Self::Stats(command) => command.run(shell),
             Self::Doctor => doctor::run(shell),
+            Self::Completions(command) => command.run(shell),
         }
     }
 }

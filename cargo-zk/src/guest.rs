@@ -14,6 +14,9 @@ use crate::shell::Shell;
 
 /// The arguments that name a guest. A command and its `raw-` twin differ only in these.
 pub trait Source: Args {
+    /// Whether [`Self::elf`] runs cargo.
+    const BUILDS: bool;
+
     /// The guest's ELF, built first if need be.
     fn elf(self, shell: &Shell) -> Result<PathBuf>;
 }
@@ -25,6 +28,8 @@ pub struct FromProject {
 }
 
 impl Source for FromProject {
+    const BUILDS: bool = true;
+
     fn elf(self, shell: &Shell) -> Result<PathBuf> {
         self.cargo.build_one(shell)
     }
@@ -38,6 +43,8 @@ pub struct FromElf {
 }
 
 impl Source for FromElf {
+    const BUILDS: bool = false;
+
     fn elf(self, _: &Shell) -> Result<PathBuf> {
         Ok(self.elf)
     }
@@ -47,7 +54,7 @@ impl Source for FromElf {
 pub struct Guest {
     elf: PathBuf,
     pub program: Program,
-    setup: Duration,
+    pub setup: Duration,
 }
 
 impl Guest {

@@ -11,10 +11,12 @@ mod guest_log;
 mod interrupts;
 mod options;
 mod pin;
+mod profiling;
 mod progress;
 mod report;
 mod shell;
 mod simd;
+mod table;
 
 use std::process::ExitCode;
 

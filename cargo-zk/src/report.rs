@@ -9,6 +9,7 @@ use zk_sdk::{Execution, Verified};
 use zk_verifier::Statement;
 
 use crate::error::Result;
+use crate::profiling::Profiled;
 use crate::shell::Shell;
 
 /// The JSON of the commands that run, prove and verify. Its keys never change.
@@ -31,6 +32,8 @@ pub struct Report {
     pub security_bits: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub vk: Option<String>,
+    #[serde(flatten)]
+    pub profiled: Profiled,
 }
 
 /// How a run ended.
@@ -71,7 +74,9 @@ impl Report {
     pub fn print(&self, shell: &Shell) -> Result {
         shell.report(self, || {
             let outcome = self.outcome.as_ref().map(Outcome::text).unwrap_or_default();
-            field("program id", &self.program_id) + &outcome
+            field("program id", &self.program_id)
+                + &outcome
+                + &self.profiled.text(shell.verbose > 0)
         })
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::PathBuf;
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -14,6 +15,7 @@ use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
 use crate::guest::{Guest, Source};
 use crate::options::{RunOptions, ShardOptions};
+use crate::profiling::{Profiled, ProfilingOptions, Span};
 use crate::progress::{RunBar, extent};
 use crate::report::{Outcome, Proving, Report};
 use crate::shell::Shell;
@@ -35,6 +37,8 @@ pub struct Prove<S: Source> {
     #[command(flatten)]
     shards: ShardOptions,
     #[command(flatten)]
+    profiling: ProfilingOptions,
+    #[command(flatten)]
     source: S,
 }
 
@@ -48,7 +52,9 @@ impl<S: Source> Prove<S> {
         // A bad variable should fail before the build does.
         Settings::from_env()?;
         let job = self.run.read(shell)?;
+        let start = Instant::now();
         let elf = self.source.elf(shell)?;
+        let building = start.elapsed();
         for destination in key_file.iter().chain([&proof_file]) {
             destination.must_not_be(&elf, "ELF")?;
             self.run.files().try_for_each(|file| destination.must_not_be(file, "input"))?;
@@ -62,10 +68,12 @@ impl<S: Source> Prove<S> {
         });
         let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
         let reveals_input = !self.mock && plan.execution().input_read > 0;
+        let profile = self.profiling.is_on().then(|| job.profile_again(&guest)).transpose()?;
+        let mut spans: Vec<_> = profile.iter().map(Span::of_guest).collect();
         let proving = if self.mock {
             plan.prove_to(&mut draft).map(|()| None)?
         } else {
-            Some(prove(plan, planning, &mut draft, shell)?)
+            Some(prove(plan, planning, &mut draft, profile.and(Some(&mut spans)), shell)?)
         };
         let key = guest.program.key();
         let verifier = Verifier::new(key).expect(Expected::anything()).allow_mock(self.mock);
@@ -80,7 +88,10 @@ impl<S: Source> Prove<S> {
         if reveals_input {
             shell.note("this proof is not hiding: whoever holds it may learn the private input");
         }
+        spans.push(Span::new("verify", Duration::from_secs_f64(facts.verify_seconds)));
+        let spans = self.profiling.spans::<S>(building, &guest, spans);
         let report = Report {
+            profiled: Profiled { spans, ..Profiled::default() },
             outcome: Some(outcome),
             execute_seconds: Some(planning.as_secs_f64()),
             proving,
@@ -92,8 +103,14 @@ impl<S: Source> Prove<S> {
     }
 }
 
-/// Proves `plan`, which took `planning` to make, into `draft`.
-fn prove(plan: Plan, planning: Duration, draft: &mut File, shell: &Shell) -> Result<Proving> {
+/// Proves `plan`, which took `planning` to make, into `draft`, and adds its span to any `spans`.
+fn prove(
+    plan: Plan,
+    planning: Duration,
+    draft: &mut File,
+    spans: Option<&mut Vec<Span>>,
+    shell: &Shell,
+) -> Result<Proving> {
     if let Some(unused) = simd::unused() {
         shell.warn(format!("{}\nto mend this, run: {}", simd::complaint(unused), simd::remedy()));
     }
@@ -102,8 +119,13 @@ fn prove(plan: Plan, planning: Duration, draft: &mut File, shell: &Shell) -> Res
     let (threads, simd) = (prover.threads(), zk_prover::simd());
     shell.status("Proving", format!("{} (threads: {threads}, simd: {simd})", extent(&plan)));
 
+    let (sender, shard_timings) = mpsc::channel();
+    let prover = if spans.is_some() { prover.timed(sender) } else { prover };
     let Timings { trace, commit, chips, open, carry } = plan.prove_on(prover, draft)?;
     let time = planning + start.elapsed();
+    if let Some(spans) = spans {
+        spans.push(Span::of_proof(time, planning, &shard_timings.try_iter().collect::<Vec<_>>()));
+    }
 
     let phases = vec![
         ("plan", planning),

@@ -1,9 +1,11 @@
 //! The options of every command that executes a guest.
 
+use std::cell::Cell;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use clap::Args;
+use zk_sdk::diagnostics::{Profile, missing_from_guests};
 use zk_sdk::{Execution, Expected, Input, Plan, Run};
 
 use super::expected::ExpectedOptions;
@@ -29,6 +31,8 @@ pub struct Job {
     input: Input,
     max_cycles: u64,
     expected: Expected,
+    /// What a guest lacks, if its log shows that it asked for it.
+    missing: Cell<Option<&'static str>>,
 }
 
 impl RunOptions {
@@ -43,6 +47,7 @@ impl RunOptions {
             input: self.input.read(shell)?.into(),
             max_cycles: self.input.max_cycles,
             expected: self.expected.read(shell)?,
+            missing: Cell::new(None),
         })
     }
 
@@ -57,9 +62,28 @@ impl Job {
     pub fn run<'a>(&'a self, guest: &'a Guest, shell: &Shell) -> Run<'a> {
         shell.status("Running", guest.name());
         let mut log = GuestLog::new(shell);
+        self.silent_run(guest).on_log(move |stream, bytes| {
+            let missing = str::from_utf8(bytes).ok().and_then(missing_from_guests);
+            self.missing.set(missing.or(self.missing.get()));
+            log.print(stream, bytes);
+        })
+    }
+
+    fn silent_run<'a>(&'a self, guest: &'a Guest) -> Run<'a> {
         // The expectations wait, so that a warning of unread input can explain a mismatch.
         let run = guest.program.run(&self.input).expect(Expected::anything());
-        run.max_cycles(self.max_cycles).on_log(move |stream, bytes| log.print(stream, bytes))
+        run.max_cycles(self.max_cycles).on_log(|_, _| {})
+    }
+
+    /// Like [`Self::execute`], and counts where the cycles go.
+    pub fn profile(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Profile)> {
+        let (execution, profile) = self.run(guest, shell).profile()?;
+        Ok((self.judge(&execution, shell)?, profile))
+    }
+
+    /// The profile of a run that has been shown and judged already.
+    pub fn profile_again(&self, guest: &Guest) -> Result<Profile> {
+        Ok(self.silent_run(guest).profile()?.1)
     }
 
     /// Executes `guest`, and fails unless the run ends as expected.
@@ -88,7 +112,11 @@ impl Job {
 
     fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {
         warn_of_unread(self.input.as_bytes(), execution, shell);
-        self.expected.check(execution.exit_code, execution.output.as_bytes())?;
+        let verdict = self.expected.check(execution.exit_code, execution.output.as_bytes());
+        if let (Err(_), Some(missing)) = (&verdict, self.missing.get()) {
+            shell.note(missing);
+        }
+        verdict?;
         Ok(execution.into())
     }
 }

@@ -1,12 +1,14 @@
 //! Runs the real binary on hand-made ELFs, the examples and scratch projects.
 
 mod bad_input;
+mod completions;
 mod describing;
 mod examples;
 mod installing;
 mod interrupting;
 mod mock;
 mod native;
+mod profiling;
 mod projects;
 mod proving;
 mod running;

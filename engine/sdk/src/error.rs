@@ -97,13 +97,14 @@ impl Error {
     }
 
     // These two are not `From`, which would make the engine's types part of the interface.
-    pub(crate) fn of_guest(cause: ExecutionError) -> Self {
-        Self::Guest(GuestFailure { cause })
+    pub(crate) fn of_guest(cause: &ExecutionError, description: String) -> Self {
+        let is_cycle_limit = matches!(cause, ExecutionError::CycleLimit { .. });
+        Self::Guest(GuestFailure { description, is_cycle_limit })
     }
 
     pub(crate) fn of_prover(error: ProveError) -> Self {
         match error {
-            ProveError::Execution(cause) => Self::of_guest(cause),
+            ProveError::Execution(cause) => Self::of_guest(&cause, cause.to_string()),
             ProveError::TooLittleMemory { budget, least } => {
                 Self::TooLittleMemory { budget, least }
             }
@@ -115,23 +116,31 @@ impl Error {
     }
 }
 
-/// A panic, a trap or a limit that stopped the guest. Its `Display` says what happened and where,
-/// and is safe to print.
-#[derive(Clone, Debug)]
+/// A panic, a trap or a limit that stopped the guest. Its `Display` says what happened, with a
+/// backtrace over several lines, and is safe to print.
+#[derive(Clone)]
 pub struct GuestFailure {
-    cause: ExecutionError,
+    description: String,
+    is_cycle_limit: bool,
 }
 
 impl GuestFailure {
     /// Whether the guest was stopped by [`Run::max_cycles`](crate::Run::max_cycles).
     pub fn is_cycle_limit(&self) -> bool {
-        matches!(self.cause, ExecutionError::CycleLimit { .. })
+        self.is_cycle_limit
     }
 }
 
 impl fmt::Display for GuestFailure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.cause.fmt(f)
+        f.write_str(&self.description)
+    }
+}
+
+/// The same text, so that `unwrap` shows a backtrace that can be read.
+impl fmt::Debug for GuestFailure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.description)
     }
 }
 

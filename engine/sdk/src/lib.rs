@@ -27,6 +27,8 @@
 
 #[doc(hidden)]
 pub mod cache;
+#[doc(hidden)]
+pub mod diagnostics;
 mod error;
 #[doc(hidden)]
 pub mod escape;

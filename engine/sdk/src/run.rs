@@ -1,8 +1,9 @@
 //! One run of a program: its options, and its execution.
 
-use zk_prover::{Fuse, Limits};
-use zk_vm::{Machine, Status};
+use zk_prover::{Fuse, Limits, ProveError};
+use zk_vm::{ExecutionError, Machine, Status, Tracer};
 
+use crate::diagnostics::{LastLine, Profile, Profiler, describe};
 use crate::escape::StreamEscaper;
 use crate::plan::{Plan, Proving};
 use crate::{Cancellation, Error, Expected, Input, LogStream, Output, Program, Progress, Proof};
@@ -125,16 +126,17 @@ impl<'a> Run<'a> {
     }
 
     /// Executes it, and proves nothing.
-    pub fn execute(mut self) -> Result<Execution, Error> {
-        let machine = Machine::new(self.program.loaded(), self.input.as_bytes());
-        let mut machine = machine.map_err(Error::of_guest)?;
-        let mut status = Status::Paused;
-        while status == Status::Paused && machine.cycles() < self.limits.max_cycles {
-            self.proving.cancellation.check().map_err(Error::of_prover)?;
-            let cycles = SLICE_CYCLES.min(self.limits.max_cycles - machine.cycles());
-            status = machine.run(cycles, &mut self.log, &mut ()).map_err(Error::of_guest)?;
-        }
-        self.judge(machine.finish().map_err(Error::of_guest)?)
+    pub fn execute(self) -> Result<Execution, Error> {
+        self.observe(&mut (), |_| {})
+    }
+
+    /// Executes it, and counts where its cycles go. Internal to cargo-zk.
+    #[doc(hidden)]
+    pub fn profile(self) -> Result<(Execution, Profile), Error> {
+        let (program, last_line) = (self.program, LastLine::default());
+        let mut profiler = Profiler::new(&last_line);
+        let execution = self.observe(&mut profiler, |bytes| last_line.set(bytes))?;
+        Ok((execution, Profile::new(profiler, program)))
     }
 
     /// Executes it and cuts it into shards, so that its result is known before it is proved.
@@ -143,7 +145,7 @@ impl<'a> Run<'a> {
         let (limits, cancellation) = (self.limits, &self.proving.cancellation);
         let (loaded, key) = (program.loaded(), program.key());
         let shards = zk_prover::plan_until(loaded, key, input, limits, &mut self.log, cancellation)
-            .map_err(Error::of_prover)?;
+            .map_err(|error| self.explain(error))?;
         let execution = self.judge(shards.execution().clone())?;
         Ok(Plan::new(shards, execution, self.proving))
     }
@@ -151,6 +153,41 @@ impl<'a> Run<'a> {
     /// Executes and proves it.
     pub fn prove(self) -> Result<Proof, Error> {
         self.plan()?.prove()
+    }
+
+    /// A machine at the start of the run.
+    fn machine(&self) -> Result<Machine<'a>, ExecutionError> {
+        Machine::new(self.program.loaded(), self.input.as_bytes())
+    }
+
+    /// Executes it under `tracer`, and shows `on_log` what the guest prints.
+    fn observe(
+        mut self,
+        tracer: &mut impl Tracer,
+        on_log: impl Fn(&[u8]),
+    ) -> Result<Execution, Error> {
+        let mut execute = || {
+            let (mut machine, mut status) = (self.machine()?, Status::Paused);
+            let mut log = |stream, bytes: &[u8]| {
+                on_log(bytes);
+                (self.log)(stream, bytes);
+            };
+            while status == Status::Paused && machine.cycles() < self.limits.max_cycles {
+                self.proving.cancellation.check()?;
+                let cycles = SLICE_CYCLES.min(self.limits.max_cycles - machine.cycles());
+                status = machine.run(cycles, &mut log, tracer)?;
+            }
+            Ok(machine.finish()?)
+        };
+        let execution = execute().map_err(|error| self.explain(error))?;
+        self.judge(execution)
+    }
+
+    /// Gives a failure of the guest its backtrace.
+    fn explain(&self, error: ProveError) -> Error {
+        let ProveError::Execution(cause) = &error else { return Error::of_prover(error) };
+        let (machine, cancellation) = (self.machine().ok(), &self.proving.cancellation);
+        Error::of_guest(cause, describe(cause, self.program, machine, cancellation))
     }
 
     fn judge(&self, execution: zk_vm::Execution) -> Result<Execution, Error> {

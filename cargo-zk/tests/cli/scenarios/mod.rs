@@ -8,4 +8,5 @@ mod project;
 mod proofs;
 mod rebuilding;
 mod reproducible;
+mod seeing;
 mod toolchains;
