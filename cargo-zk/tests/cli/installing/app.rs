@@ -4,7 +4,7 @@ use std::fs;
 
 use toml::Table;
 
-use super::report;
+use super::assert_compiled_ours;
 use super::shared_build::{assert_ours_are_local, configure};
 use crate::scratch::{Ran, Scratch, assert_mentions};
 
@@ -58,7 +58,7 @@ fn an_app_passes_its_tests_and_proves() {
     assert!(!tested.stderr.contains("generated"), "the build warns: {}", tested.stderr);
     let prover = tested.stderr.lines().find(|line| line.contains("--crate-name zk_prover"));
     assert_mentions(prover.unwrap(), &["-Ctarget-cpu=native"]);
-    report("the app", tested);
+    assert_compiled_ours(tested);
 
     let ran = cargo(&scratch, "run -- 30").succeeds();
     assert_mentions(&ran.stdout, &["there are 10 primes up to 30"]);

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use self::shared_build::{assert_ours_are_local, configure, members, name};
+use self::shared_build::{assert_ours_are_local, configure, configure_afresh, members, name};
 use crate::scratch::{Ran, Scratch, assert_mentions, repository};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -21,7 +21,7 @@ fn the_archive_and_the_crate_files_work_without_the_checkout() {
     configure(&scratch);
     let checkout = copy_checkout(&scratch, "checkout");
     let mut package = scratch.program(checkout.join("scripts/package").to_str().unwrap());
-    report("the archive", Ran::of(package.args(["--debug", "--cpu", "native", "dist"])).succeeds());
+    assert_compiled_ours(Ran::of(package.args(["--debug", "--cpu", "native", "dist"])).succeeds());
     fs::remove_dir_all(checkout).unwrap();
     let dist = scratch.path("dist");
     run_in(&dist, "sha256sum", &["--check", "SHA256SUMS"]);
@@ -46,7 +46,7 @@ fn the_archive_and_the_crate_files_work_without_the_checkout() {
     assert_ours_are_local(&crates, "zk-prover");
     let mut install = install(&scratch);
     install.current_dir(&crates).args(["--path", &format!("cargo-zk-{VERSION}")]);
-    report("the .crate files", Ran::of(&mut install).succeeds());
+    assert_compiled_ours(Ran::of(&mut install).succeeds());
     fs::remove_dir_all(dist).unwrap();
     assert_works(&scratch.path("root/bin"));
 }
@@ -55,7 +55,7 @@ fn the_archive_and_the_crate_files_work_without_the_checkout() {
 #[ignore = "builds the plugin"]
 fn an_install_from_git_works_without_the_checkout() {
     let scratch = Scratch::new();
-    let config = configure(&scratch);
+    let config = configure_afresh(&scratch);
     let unique = format!("cargo-zk-test-{:016x}", fastrand::u64(..));
     let checkout = copy_checkout(&scratch, &unique);
     let url = format!("file://{}", checkout.display()).replace(' ', "%20");
@@ -71,7 +71,7 @@ fn an_install_from_git_works_without_the_checkout() {
             }
         }
     }
-    report("git", installed.succeeds());
+    assert_compiled_ours(installed.succeeds());
     assert_works(&scratch.path("root/bin"));
 }
 
@@ -142,9 +142,13 @@ fn install(scratch: &Scratch) -> Command {
     cargo
 }
 
-/// Prints what a build compiled, for `--show-output`.
-fn report(what: &str, built: Ran) {
-    println!("{what}:\n{}", built.stderr);
+/// Asserts that a build compiled its own copy of our crates, and did not reuse another's.
+#[track_caller]
+fn assert_compiled_ours(built: Ran) {
+    let phrases = ["Compiling zk-syscalls ", "Compiling zk-build ", "Compiling zk-prover "];
+    assert_mentions(&built.stderr, &phrases);
+    // For `--show-output`.
+    println!("{}", built.stderr);
 }
 
 fn cargo_home() -> PathBuf {

@@ -14,10 +14,26 @@ use crate::scratch::{Ran, Scratch, repository};
 /// workspace. Ours are compiled anew from each copy, so they are not optimised. That also gives them
 /// file names apart from the workspace's, and finished programs stay in each test's own folder.
 pub fn configure(scratch: &Scratch) -> PathBuf {
+    configure_with(scratch, 256)
+}
+
+/// As [`configure`], with file names for our crates that no other build has. Cargo assumes that its
+/// own git checkouts never change, so it would take any earlier copy's build for theirs.
+pub fn configure_afresh(scratch: &Scratch) -> PathBuf {
+    // Any such limit is above the units of a crate, so it changes nothing but the names' hashes.
+    configure_with(scratch, fastrand::u32(1 << 10..1 << 30))
+}
+
+fn configure_with(scratch: &Scratch, codegen_units: u32) -> PathBuf {
     let manifest: Table =
         fs::read_to_string(repository().join("Cargo.toml")).unwrap().parse().unwrap();
     let mut dev = manifest["profile"]["dev"].clone();
-    let ours = toml! { opt-level = 0  debug = false  incremental = false };
+    let ours = toml! {
+        opt-level = 0
+        debug = false
+        incremental = false
+        codegen-units = codegen_units
+    };
     for name in our_crates() {
         dev["package"].as_table_mut().unwrap().insert(name, ours.clone().into());
     }
