@@ -76,6 +76,8 @@ pub(crate) fn set_input_offset(offset: usize) {
 
 pub(crate) fn input(offset: usize, length: usize) -> Option<&'static [u8]> {
     let input = STATE.with_borrow(|state| state.input).unwrap_or_else(|| &STANDARD_INPUT);
+    #[cfg(unix)]
+    crate::hints::note_input(input);
     input.get(offset..)?.get(..length)
 }
 

@@ -32,6 +32,7 @@ pub mod allocator;
 pub mod codec;
 #[cfg(any(target_os = "zkvm", test))]
 mod heap;
+pub mod hints;
 #[cfg(not(target_os = "zkvm"))]
 pub mod host;
 pub mod io;

@@ -64,4 +64,6 @@ fn ask(question: Question, out: &mut [u32], a: &[u32], b: &[u32]) {
 }
 
 #[cfg(not(target_os = "zkvm"))]
-use crate::precompile::software::answer as ask;
+fn ask(question: Question, out: &mut [u32], a: &[u32], b: &[u32]) {
+    (crate::precompile::stand_in::current().answer)(question, out, a, b);
+}

@@ -15,6 +15,8 @@ extern crate std;
 pub mod advice;
 mod arithmetic;
 mod hashes;
+#[doc(hidden)]
+pub mod hint;
 mod log;
 pub mod memory_map;
 pub mod number;

@@ -29,6 +29,8 @@ pub enum ExecutionError {
          commit a hash of it instead", MAX_OUTPUT_BYTES >> 20
     )]
     OutputTooLarge { location: Location },
+    #[error("the guest got no hint at {location}: {cause}")]
+    Hints { cause: String, location: Location },
     #[error("the guest trapped at {location}: {trap}")]
     Trap { trap: Trap, location: Location },
 }

@@ -7,6 +7,7 @@
 //! bounded number of cycles at a time, by the interpreter or by native code: see [`Executor`].
 #![deny(unsafe_code)]
 
+mod call_log;
 mod elf;
 mod error;
 mod instruction;
@@ -20,10 +21,12 @@ mod symbols;
 mod text;
 mod trace;
 
+pub use call_log::CallLog;
 pub use elf::{LoadError, MAX_CODE_BYTES, MAX_IMAGE_BYTES, MAX_SEGMENTS, Segment};
 pub use error::{Access, ExecutionError, PrecompileFault, Trap};
 pub use instruction::{Instruction, Op};
 pub use layout::{BLOCK_BYTES, BLOCK_WORDS, ImageBlock, Window};
+pub use machine::hints::{HintSource, Site};
 pub use machine::{
     DEFAULT_MAX_CYCLES, Execution, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES,
     MAX_LABEL_BYTES, Machine, Status, execute,

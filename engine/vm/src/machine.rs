@@ -2,6 +2,7 @@
 
 mod advice;
 mod calls;
+pub(crate) mod hints;
 mod interpreter;
 mod native;
 mod precompiles;
@@ -79,6 +80,7 @@ pub struct Machine<'a> {
     input_length: u32,
     input_read: usize,
     advice: Advice,
+    hints: hints::Hints,
     /// What the last precompile touched.
     accesses: Vec<MemoryAccess>,
     status: Result<Status, ExecutionError>,
@@ -103,6 +105,7 @@ impl<'a> Machine<'a> {
             input_length: input.len() as u32,
             input_read: 0,
             advice: Advice::default(),
+            hints: hints::Hints::default(),
             accesses: Vec::new(),
             status: Ok(Status::Paused),
         })

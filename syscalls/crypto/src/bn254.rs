@@ -7,6 +7,7 @@ use crate::Error;
 use crate::curve::{
     Curve, Fp, Fp2, Point, Product, Twisted, calls, signed_digits, sum_of_multiples,
 };
+use crate::hint::{BuiltIn, announce_pairs};
 use crate::pairing::{self, Fp12, Pair, Pairing};
 
 /// The sum of two points of G1.
@@ -15,6 +16,7 @@ use crate::pairing::{self, Fp12, Pair, Pairing};
 ///
 /// [`Error::NotInField`] or [`Error::NotOnCurve`] for an invalid point.
 pub fn g1_add(a: &[u8; 64], b: &[u8; 64]) -> Result<[u8; 64], Error> {
+    BuiltIn::Bn254Add.announce([a, b]);
     G1::add_encoded(a, b)
 }
 
@@ -24,6 +26,7 @@ pub fn g1_add(a: &[u8; 64], b: &[u8; 64]) -> Result<[u8; 64], Error> {
 ///
 /// [`Error::NotInField`] or [`Error::NotOnCurve`] for an invalid point.
 pub fn g1_mul(point: &[u8; 64], scalar: &[u8; 32]) -> Result<[u8; 64], Error> {
+    BuiltIn::Bn254Mul.announce([point, scalar]);
     Ok(sum_of_multiples(&[(G1::decode(point)?, *scalar)]).encode())
 }
 
@@ -34,6 +37,7 @@ pub fn g1_mul(point: &[u8; 64], scalar: &[u8; 32]) -> Result<[u8; 64], Error> {
 /// [`Error::NotInField`], [`Error::NotOnCurve`] or [`Error::NotInSubgroup`] for an invalid point,
 /// even one that is paired with infinity.
 pub fn pairing_check(pairs: &[([u8; 64], [u8; 128])]) -> Result<bool, Error> {
+    announce_pairs(BuiltIn::Bn254Pairing, pairs);
     pairing::product_is_one(pairs.iter().map(|(p, q)| Ok((G1::decode(p)?, Point::decode(q)?))))
 }
 

@@ -2,6 +2,7 @@
 
 use crate::bls12_381::curve::{G1, G2};
 use crate::curve::{Field, Fp, Fp2, Point, sum_of_multiples, words};
+use crate::hint::BuiltIn;
 use crate::{Error, pairing};
 
 /// Checks that the polynomial behind `commitment` has the value `y` at `z`.
@@ -21,6 +22,7 @@ pub fn verify_proof(
     commitment: &[u8; 48],
     proof: &[u8; 48],
 ) -> Result<(), Error> {
+    BuiltIn::Kzg.announce([z, y, commitment, proof]);
     if !is_below_order(z) || !is_below_order(y) {
         return Err(Error::NotInField);
     }

@@ -15,6 +15,7 @@ mod curve;
 mod ecdsa;
 mod error;
 mod hash;
+mod hint;
 pub mod kzg;
 mod modexp;
 pub mod p256;

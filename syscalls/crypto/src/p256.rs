@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::curve::{Curve, Fp, Point, calls, words};
 use crate::ecdsa::{self, Ecdsa};
+use crate::hint::BuiltIn;
 
 /// Checks that `key` signed `hash`.
 ///
@@ -13,6 +14,7 @@ use crate::ecdsa::{self, Ecdsa};
 /// [`Error::InvalidSignature`] if it did not. [`Error::NotInField`] or [`Error::NotOnCurve`] if
 /// the key is no finite point.
 pub fn verify(hash: &[u8; 32], signature: &[u8; 64], key: &[u8; 64]) -> Result<(), Error> {
+    BuiltIn::P256Verify.announce([hash, signature, key]);
     ecdsa::verify::<P256>(hash, signature, key)
 }
 

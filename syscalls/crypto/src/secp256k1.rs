@@ -3,9 +3,11 @@
 //! A signature is r, then s, and a key is x, then y: 32 big-endian bytes each. As in `ecrecover`,
 //! a high s is valid; a guest that checks transactions must refuse it itself (EIP-2).
 
+use crate::Error;
 use crate::curve::{Curve, Fp, Point, calls, words};
 use crate::ecdsa::{self, Ecdsa};
-use crate::{Error, keccak256};
+use crate::hash::keccak256_within;
+use crate::hint::{BuiltIn, word};
 
 /// The address that signed `hash`, as `ecrecover` finds it. `recovery_id` is its `v` less 27.
 ///
@@ -18,6 +20,7 @@ pub fn recover_address(
     signature: &[u8; 64],
     recovery_id: u8,
 ) -> Result<[u8; 20], Error> {
+    BuiltIn::Secp256k1Recover.announce([signature, &word(recovery_id.into()), hash]);
     if recovery_id > 1 {
         return Err(Error::InvalidSignature);
     }
@@ -35,12 +38,13 @@ pub fn verify_to_address(
     signature: &[u8; 64],
     key: &[u8; 64],
 ) -> Result<[u8; 20], Error> {
+    BuiltIn::Secp256k1Verify.announce([signature, hash, key]);
     ecdsa::verify::<Secp256k1>(hash, signature, key)?;
     Ok(address(key))
 }
 
 fn address(key: &[u8; 64]) -> [u8; 20] {
-    let hash = keccak256(key);
+    let hash = keccak256_within(key);
     core::array::from_fn(|index| hash[12 + index])
 }
 

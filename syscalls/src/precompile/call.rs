@@ -46,7 +46,7 @@ pub unsafe fn call<const NUMBER: u32, const N: usize>(operands: [*mut u32; N]) {
 /// As for [`call`].
 #[cfg(not(target_os = "zkvm"))]
 unsafe fn call_in_software(number: u32, pointers: &[*mut u32]) {
-    use super::{Operand, Precompile, software};
+    use super::{Operand, Precompile, software, stand_in};
 
     let precompile = Precompile::from_number(number).expect("a precompile has this number");
     assert_eq!(precompile.operands().count(), pointers.len(), "the operands of `{precompile}`");
@@ -70,7 +70,7 @@ unsafe fn call_in_software(number: u32, pointers: &[*mut u32]) {
         length += copy.len();
     }
 
-    if let Err(undefined) = software::compute(precompile, &mut words[..length], flag) {
+    if let Err(undefined) = (stand_in::current().compute)(precompile, &mut words[..length], flag) {
         panic!("the precompile `{precompile}` has no result: {undefined}");
     }
 

@@ -19,6 +19,8 @@ mod curve;
 pub mod question;
 #[cfg(not(target_os = "zkvm"))]
 pub mod software;
+#[cfg(not(target_os = "zkvm"))]
+pub mod stand_in;
 
 pub use call::call;
 pub use curve::{Curve, CurveOp, CurveParameters, FieldOp};

@@ -1,8 +1,9 @@
 //! The answers to a guest's [questions](zk_syscalls::precompile::question).
 
 use zk_syscalls::precompile::question::{QUESTION_WORDS, Question};
-use zk_syscalls::precompile::software;
+use zk_syscalls::precompile::{ADVICE_WORDS, software};
 
+use crate::call_log::CallReader;
 use crate::error::{Access, PrecompileFault};
 use crate::memory::Memory;
 
@@ -22,15 +23,30 @@ impl Advice {
         Self { words, replaying: true, ..Self::default() }
     }
 
+    /// Makes the `result` of a custom hint, or its absence, the latest answer.
+    pub fn offer(&mut self, result: Option<&[u64]>) {
+        if self.replaying {
+            return;
+        }
+        self.words.clear();
+        self.taken = 0;
+        if let Some(result) = result {
+            self.words.push(result.len() as u32 + 1);
+            self.words.resize(ADVICE_WORDS, 0);
+            self.words.extend(result.iter().flat_map(|&word| [word as u32, (word >> 32) as u32]));
+        }
+    }
+
     /// Fills `out` with the next words, having first answered the question at `address`, if any.
     pub fn give(
         &mut self,
         out: &mut [u32],
         address: u32,
         memory: &mut Memory,
+        hinted: &mut CallReader,
     ) -> Result<(), PrecompileFault> {
         if address != 0 && !self.replaying {
-            self.answer(address, memory)?;
+            self.answer(address, memory, hinted)?;
         }
         let rest = &self.words[self.taken..];
         let count = rest.len().min(out.len());
@@ -40,7 +56,12 @@ impl Advice {
         Ok(())
     }
 
-    fn answer(&mut self, address: u32, memory: &mut Memory) -> Result<(), PrecompileFault> {
+    fn answer(
+        &mut self,
+        address: u32,
+        memory: &mut Memory,
+        hinted: &mut CallReader,
+    ) -> Result<(), PrecompileFault> {
         let mut read = |words: &mut Vec<u32>, address, count| {
             (memory.visit_words(Access::Load, address, count, |_, word| words.push(word)))
                 .map_err(|address| PrecompileFault::UnreadableQuestion { address })
@@ -61,7 +82,9 @@ impl Advice {
         let (a, b) = self.numbers.split_at(a_words as usize);
         self.words.resize(words, 0);
         self.taken = 0;
-        software::answer(question, &mut self.words, a, b);
+        if !hinted.take_answer(question, &mut self.words, a, b) {
+            software::answer(question, &mut self.words, a, b);
+        }
         Ok(())
     }
 }

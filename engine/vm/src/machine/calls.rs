@@ -1,8 +1,8 @@
 //! What `ecall` does, as [`zk_syscalls::number`] specifies it.
 
 use zk_syscalls::memory_map::MAX_OUTPUT_BYTES;
-use zk_syscalls::number;
 use zk_syscalls::precompile::Precompile;
+use zk_syscalls::{hint, number};
 
 use super::Machine;
 use crate::error::{ExecutionError, Trap};
@@ -41,6 +41,10 @@ impl Machine<'_> {
         let [a0, a1, a2] = [0, 1, 2].map(|i| self.registers[A0 + i]);
         match self.registers[usize::from(A7)] {
             number::HALT => return Ok(Call::Halt { exit_code: a0 }),
+            number::WRITE if a0 == hint::DESCRIPTOR => {
+                self.take_hint(pc)?;
+                self.registers[A0] = a2;
+            }
             number::WRITE => {
                 let stream = if a0 == 1 { LogStream::Stdout } else { LogStream::Stderr };
                 self.memory.visit_mapped(a1, a2, |bytes| log(stream, bytes));
@@ -49,6 +53,7 @@ impl Machine<'_> {
             number::COMMIT_WORD => self.commit(&a0.to_le_bytes(), pc)?,
             number::COMMIT_BYTE => self.commit(&[a0 as u8], pc)?,
             number::INPUT_AVAILABLE => {
+                self.await_input(a0, pc)?;
                 let available = a0.min(self.input_length);
                 self.input_read = self.input_read.max(available as usize);
                 self.registers[A0] = available;

@@ -26,8 +26,10 @@ impl Machine<'_> {
         match precompile {
             Precompile::Mark => {}
             Precompile::Advice => {
-                self.advice.give(words, self.registers[A0 + 1], &mut self.memory)?
+                let question = self.registers[A0 + 1];
+                self.advice.give(words, question, &mut self.memory, &mut self.hints.calls)?
             }
+            _ if self.hints.calls.take_call(precompile, words, flag) => {}
             _ => software::compute(precompile, words, flag)?,
         }
 

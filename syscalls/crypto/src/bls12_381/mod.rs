@@ -13,6 +13,7 @@ mod map;
 use alloc::vec::Vec;
 
 use crate::curve::{Fp, Fp2, Point, sum_of_multiples};
+use crate::hint::{BuiltIn, announce_pairs};
 use crate::{Error, pairing};
 use curve::{Bls12_381, G1, G2, Subgroup};
 
@@ -22,6 +23,7 @@ use curve::{Bls12_381, G1, G2, Subgroup};
 ///
 /// [`Error::NotInField`] or [`Error::NotOnCurve`] for an invalid point.
 pub fn g1_add(a: &[u8; 96], b: &[u8; 96]) -> Result<[u8; 96], Error> {
+    BuiltIn::BlsG1Add.announce([a, b]);
     G1::add_encoded(a, b)
 }
 
@@ -31,6 +33,7 @@ pub fn g1_add(a: &[u8; 96], b: &[u8; 96]) -> Result<[u8; 96], Error> {
 ///
 /// [`Error::NotInField`] or [`Error::NotOnCurve`] for an invalid point.
 pub fn g2_add(a: &[u8; 192], b: &[u8; 192]) -> Result<[u8; 192], Error> {
+    BuiltIn::BlsG2Add.announce([a, b]);
     G2::add_encoded(a, b)
 }
 
@@ -41,6 +44,7 @@ pub fn g2_add(a: &[u8; 192], b: &[u8; 192]) -> Result<[u8; 192], Error> {
 /// [`Error::NotInField`], [`Error::NotOnCurve`] or [`Error::NotInSubgroup`] for an invalid point,
 /// even one whose scalar is zero.
 pub fn g1_msm(terms: &[([u8; 96], [u8; 32])]) -> Result<[u8; 96], Error> {
+    announce_pairs(BuiltIn::BlsG1Msm, terms);
     msm::<Fp<Bls12_381>, _>(terms)
 }
 
@@ -50,6 +54,7 @@ pub fn g1_msm(terms: &[([u8; 96], [u8; 32])]) -> Result<[u8; 96], Error> {
 ///
 /// As for [`g1_msm`].
 pub fn g2_msm(terms: &[([u8; 192], [u8; 32])]) -> Result<[u8; 192], Error> {
+    announce_pairs(BuiltIn::BlsG2Msm, terms);
     msm::<Fp2<Bls12_381>, _>(terms)
 }
 
@@ -60,6 +65,7 @@ pub fn g2_msm(terms: &[([u8; 192], [u8; 32])]) -> Result<[u8; 192], Error> {
 /// [`Error::NotInField`], [`Error::NotOnCurve`] or [`Error::NotInSubgroup`] for an invalid point,
 /// even one that is paired with infinity.
 pub fn pairing_check(pairs: &[([u8; 96], [u8; 192])]) -> Result<bool, Error> {
+    announce_pairs(BuiltIn::BlsPairing, pairs);
     let points = pairs.iter().map(|(p, q)| Ok((G1::decode(p)?.in_subgroup()?, G2::decode(q)?)));
     pairing::product_is_one(points)
 }
@@ -70,6 +76,7 @@ pub fn pairing_check(pairs: &[([u8; 96], [u8; 192])]) -> Result<bool, Error> {
 ///
 /// [`Error::NotInField`] if the element is not below the modulus.
 pub fn map_fp_to_g1(element: &[u8; 48]) -> Result<[u8; 96], Error> {
+    BuiltIn::BlsMapG1.announce([element]);
     map::to_subgroup::<Fp<Bls12_381>, _>(element)
 }
 
@@ -79,6 +86,7 @@ pub fn map_fp_to_g1(element: &[u8; 48]) -> Result<[u8; 96], Error> {
 ///
 /// [`Error::NotInField`] if either part is not below the modulus.
 pub fn map_fp2_to_g2(element: &[u8; 96]) -> Result<[u8; 192], Error> {
+    BuiltIn::BlsMapG2.announce([element]);
     map::to_subgroup::<Fp2<Bls12_381>, _>(element)
 }
 

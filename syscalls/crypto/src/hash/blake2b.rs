@@ -7,6 +7,7 @@ use zk_syscalls::precompile::{Precompile, call};
 use zk_syscalls::{syscall_blake2b_compress, syscall_blake2b_round};
 
 use super::blocks::{Blocks, bytes_mut};
+use crate::hint::{BuiltIn, bytes_of, word};
 
 /// BLAKE2b's compression function with any number of rounds, as EIP-152 defines it.
 ///
@@ -20,6 +21,14 @@ pub fn blake2b_compress(
     offset: &[u64; 2],
     final_block: bool,
 ) {
+    let (count, flag) = (word(rounds as usize), word(final_block.into()));
+    BuiltIn::Blake2bCompress.announce([
+        &count,
+        bytes_of(state),
+        bytes_of(message),
+        bytes_of(offset),
+        &flag,
+    ]);
     let position = [offset[0], offset[1], if final_block { u64::MAX } else { 0 }, 0];
     match rounds {
         12 => syscall_blake2b_compress(state, message, &position),

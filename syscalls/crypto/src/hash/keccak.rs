@@ -5,10 +5,18 @@ use core::mem::MaybeUninit;
 use zk_syscalls::precompile::{Precompile, call};
 
 use super::blocks::{Blocks, bytes_mut, clear};
+use crate::hint::BuiltIn;
 
 /// The Keccak-256 hash of `message`, which is not its SHA3-256 hash. It is cheapest if the message
 /// is aligned to four bytes.
 pub fn keccak256(message: &[u8]) -> [u8; 32] {
+    BuiltIn::Keccak256.announce([message]);
+    keccak256_within(message)
+}
+
+/// The same within another routine, whose hint covers it.
+#[inline(always)]
+pub(crate) fn keccak256_within(message: &[u8]) -> [u8; 32] {
     let (mut state, mut blocks, mut hash) = (MaybeUninit::uninit(), Blocks::new(), [0; 32]);
     let state = clear(&mut state);
     blocks.append(message, |block| absorb(state, block));

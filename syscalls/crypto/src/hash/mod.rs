@@ -11,6 +11,7 @@ mod sha256;
 mod tests;
 
 pub use blake2b::{Blake2b256, Blake2b512, blake2b_compress};
+pub(crate) use keccak::keccak256_within;
 pub use keccak::{Keccak256, keccak256};
 pub use sha256::{Sha256, sha256};
 

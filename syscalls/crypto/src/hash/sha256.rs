@@ -5,6 +5,7 @@ use core::mem::MaybeUninit;
 use zk_syscalls::precompile::{Precompile, call};
 
 use super::blocks::{Blocks, bytes_mut, clear};
+use crate::hint::BuiltIn;
 
 #[rustfmt::skip]
 const INITIAL_STATE: [u32; 8] = [
@@ -14,6 +15,7 @@ const INITIAL_STATE: [u32; 8] = [
 
 /// The SHA-256 hash of `message`. It is cheapest if the message is aligned to four bytes.
 pub fn sha256(message: &[u8]) -> [u8; 32] {
+    BuiltIn::Sha256.announce([message]);
     let (mut state, mut blocks, mut hash) = (INITIAL_STATE, Blocks::new(), [0; 32]);
     blocks.append(message, |block| compress(&mut state, block));
     finish(&mut state, &mut blocks, message.len() as u64, &mut hash);

@@ -11,6 +11,7 @@ use wide::Wide;
 use zk_syscalls::precompile::{Precompile, call};
 
 use crate::Error;
+use crate::hint::{BuiltIn, word};
 
 /// The limit of EIP-7823.
 const MAX_BYTES: usize = 1024;
@@ -24,6 +25,8 @@ const MAX_BYTES: usize = 1024;
 ///
 /// [`Error::TooLong`] if a number has more than 1024 bytes, the limit of EIP-7823.
 pub fn modexp(base: &[u8], exponent: &[u8], modulus: &[u8]) -> Result<Vec<u8>, Error> {
+    let lengths = [word(base.len()), word(exponent.len()), word(modulus.len())];
+    BuiltIn::Modexp.announce([&lengths[0], base, &lengths[1], exponent, &lengths[2], modulus]);
     if base.len().max(exponent.len()).max(modulus.len()) > MAX_BYTES {
         return Err(Error::TooLong);
     }
