@@ -1,0 +1,33 @@
+//! The hints stream, its transports and its processor.
+//!
+//! This crate is internal to cargo-zk. Use what `zk_sdk::hints` re-exports.
+//!
+//! A [`Transport`] gives messages, a [`HintsStream`] cuts them into records, and a
+//! [`HintsProcessor`] computes those on a pool and gives the results, in order, to a [`Sink`].
+//! [`executor`] joins that to a machine.
+#![forbid(unsafe_code)]
+
+mod batch;
+mod built_in;
+mod error;
+pub mod executor;
+mod file_sink;
+mod input;
+mod intake;
+mod processor;
+mod recording;
+mod relay;
+mod reorder;
+mod sink;
+mod stream;
+mod transport;
+mod wire;
+
+pub use error::{Error, ErrorKind};
+pub use executor::ExecutorSink;
+pub use file_sink::FileSink;
+pub use processor::{Builder, DEFAULT_TIMEOUT, HandlerResult, HintsProcessor};
+pub use relay::relay;
+pub use sink::{HintResult, Sink};
+pub use stream::HintsStream;
+pub use transport::{Address, Transport};
