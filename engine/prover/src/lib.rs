@@ -28,7 +28,7 @@ pub use error::ProveError;
 pub use fusion::Fuse;
 pub use kernels::vector::simd;
 pub use keygen::keygen;
-pub use plan::{Checkpoints, Limits, Plan, plan, plan_until};
+pub use plan::{Checkpoints, Limits, Plan, Start, plan, plan_until};
 pub use progress::{Progress, ShardTimings, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;

@@ -66,6 +66,9 @@ pub enum Error {
         /// The guest's.
         actual: Vec<u8>,
     },
+    /// The hints stream failed, or is not that of this run.
+    #[error(transparent)]
+    Hints(#[from] crate::hints::Error),
     /// No shard of this run fits the memory that the prover may use.
     #[error("{budget} bytes of memory are too few for any shard; the least that works is {least}")]
     TooLittleMemory {

@@ -34,6 +34,7 @@ mod error;
 pub mod escape;
 mod executor;
 mod expected;
+pub mod hints;
 mod input;
 mod output;
 mod plan;

@@ -1,10 +1,13 @@
 //! One run of a program: its options, and its execution.
 
-use zk_prover::{Fuse, Limits, ProveError};
-use zk_vm::{ExecutionError, Machine, Status, Tracer};
+use std::borrow::BorrowMut;
+
+use zk_prover::{Fuse, Limits, ProveError, Start};
+use zk_vm::{Machine, Status, Tracer};
 
 use crate::diagnostics::{LastLine, Profile, Profiler, describe};
 use crate::escape::StreamEscaper;
+use crate::hints::{ExecutorSink, Hints, HintsProcessor, HintsStream};
 use crate::plan::{Plan, Proving};
 use crate::{Cancellation, Error, Expected, Input, LogStream, Output, Program, Progress, Proof};
 
@@ -29,7 +32,8 @@ type Log<'a> = Box<dyn FnMut(LogStream, &[u8]) + 'a>;
 #[must_use = "a run does nothing until it is executed, planned or proved"]
 pub struct Run<'a> {
     program: &'a Program,
-    input: &'a Input,
+    start: Start<'a>,
+    hints: Option<Hints<'a>>,
     limits: Limits,
     expected: Expected,
     log: Log<'a>,
@@ -48,6 +52,10 @@ pub struct Execution {
     pub output: Output,
     /// The bytes of input that it read. Fewer than were given often means a mismatch of types.
     pub input_read: usize,
+    /// The bytes of input that it was given, or that its hints stream had.
+    pub input_bytes: usize,
+    /// The precompile and advice calls whose results it took from hints.
+    pub hinted_calls: u64,
 }
 
 impl<'a> Run<'a> {
@@ -55,7 +63,8 @@ impl<'a> Run<'a> {
         let mut escaper = StreamEscaper::default();
         Self {
             program,
-            input,
+            start: input.as_bytes().into(),
+            hints: None,
             limits: Limits::default(),
             expected: Expected::default(),
             log: Box::new(move |_, bytes| eprint!("{}", escaper.push(bytes))),
@@ -125,28 +134,54 @@ impl<'a> Run<'a> {
         self
     }
 
+    /// Takes the results of the guest's requests from the next stream of `stream`, as `processor`
+    /// computes them. Pass either by `&mut` to use it again.
+    ///
+    /// If the run's input is empty, it is the stream's. Otherwise any input in the stream must agree
+    /// with it. The run fails with [`Error::Hints`] unless the guest takes exactly the stream's hints.
+    pub fn hints(
+        self,
+        processor: impl BorrowMut<HintsProcessor<ExecutorSink>> + 'a,
+        stream: impl BorrowMut<HintsStream> + 'a,
+    ) -> Self {
+        let hints = Hints { processor: Box::new(processor), stream: Box::new(stream) };
+        Self { hints: Some(hints), ..self }
+    }
+
+    /// Takes the input and the hints that the run of `plan` had. Internal to cargo-zk.
+    #[doc(hidden)]
+    pub fn repeating(self, plan: &'a Plan) -> Self {
+        let Start { input, hints } = plan.engine().start();
+        Self { start: Start { input: input[..].into(), hints: hints.clone() }, ..self }
+    }
+
     /// Executes it, and proves nothing.
-    pub fn execute(self) -> Result<Execution, Error> {
-        self.observe(&mut (), |_| {})
+    pub fn execute(mut self) -> Result<Execution, Error> {
+        self.observe(&mut (), |_| {}, false)
     }
 
     /// Executes it, and counts where its cycles go. Internal to cargo-zk.
     #[doc(hidden)]
-    pub fn profile(self) -> Result<(Execution, Profile), Error> {
+    pub fn profile(mut self) -> Result<(Execution, Profile), Error> {
         let (program, last_line) = (self.program, LastLine::default());
         let mut profiler = Profiler::new(&last_line);
-        let execution = self.observe(&mut profiler, |bytes| last_line.set(bytes))?;
+        let execution = self.observe(&mut profiler, |bytes| last_line.set(bytes), false)?;
         Ok((execution, Profile::new(profiler, program)))
     }
 
     /// Executes it and cuts it into shards, so that its result is known before it is proved.
     pub fn plan(mut self) -> Result<Plan<'a>, Error> {
-        let (program, input) = (self.program, self.input.as_bytes());
+        let mut hinted_calls = 0;
+        if self.hints.is_some() {
+            // Where a run is cut depends on its whole input, so a stream has a pass of its own.
+            hinted_calls = self.observe(&mut (), |_| {}, true)?.hinted_calls;
+            self.log = Box::new(|_, _| {});
+        }
         let (limits, cancellation) = (self.limits, &self.proving.cancellation);
-        let (loaded, key) = (program.loaded(), program.key());
-        let shards = zk_prover::plan_until(loaded, key, input, limits, &mut self.log, cancellation)
+        let (loaded, key, start) = (self.program.loaded(), self.program.key(), self.start.clone());
+        let shards = zk_prover::plan_until(loaded, key, start, limits, &mut self.log, cancellation)
             .map_err(|error| self.explain(error))?;
-        let execution = self.judge(shards.execution().clone())?;
+        let execution = self.judge(shards.execution().clone(), hinted_calls)?;
         Ok(Plan::new(shards, execution, self.proving))
     }
 
@@ -155,44 +190,54 @@ impl<'a> Run<'a> {
         self.plan()?.prove()
     }
 
-    /// A machine at the start of the run.
-    fn machine(&self) -> Result<Machine<'a>, ExecutionError> {
-        Machine::new(self.program.loaded(), self.input.as_bytes())
-    }
-
-    /// Executes it under `tracer`, and shows `on_log` what the guest prints.
+    /// Executes it under `tracer`, and shows `on_log` what the guest prints. If it has a stream,
+    /// `start` then holds what that gave, with the built-in results if they are to be kept.
     fn observe(
-        mut self,
+        &mut self,
         tracer: &mut impl Tracer,
         on_log: impl Fn(&[u8]),
+        keep: bool,
     ) -> Result<Execution, Error> {
-        let mut execute = || {
-            let (mut machine, mut status) = (self.machine()?, Status::Paused);
+        let (program, cancellation) = (self.program.loaded(), &self.proving.cancellation);
+        let mut execute = |mut machine: Machine| {
             let mut log = |stream, bytes: &[u8]| {
                 on_log(bytes);
                 (self.log)(stream, bytes);
             };
+            let mut status = Status::Paused;
             while status == Status::Paused && machine.cycles() < self.limits.max_cycles {
-                self.proving.cancellation.check()?;
+                cancellation.check()?;
                 let cycles = SLICE_CYCLES.min(self.limits.max_cycles - machine.cycles());
                 status = machine.run(cycles, &mut log, tracer)?;
             }
-            Ok(machine.finish()?)
+            Ok((machine.hinted_calls(), machine.finish()?))
         };
-        let execution = execute().map_err(|error| self.explain(error))?;
-        self.judge(execution)
+        let machine = self.start.machine(program).map_err(|it| Error::of_prover(it.into()))?;
+        let ran = match self.hints.take() {
+            None => execute(machine),
+            Some(hints) => {
+                let guest = (program, &self.start.input[..]);
+                let (ran, start) = hints.feed(guest, keep, cancellation, machine, execute)?;
+                self.start = start;
+                ran
+            }
+        };
+        let (hinted_calls, execution) = ran.map_err(|error| self.explain(error))?;
+        self.judge(execution, hinted_calls)
     }
 
     /// Gives a failure of the guest its backtrace.
     fn explain(&self, error: ProveError) -> Error {
         let ProveError::Execution(cause) = &error else { return Error::of_prover(error) };
-        let (machine, cancellation) = (self.machine().ok(), &self.proving.cancellation);
+        let machine = self.start.machine(self.program.loaded()).ok();
+        let cancellation = &self.proving.cancellation;
         Error::of_guest(cause, describe(cause, self.program, machine, cancellation))
     }
 
-    fn judge(&self, execution: zk_vm::Execution) -> Result<Execution, Error> {
+    fn judge(&self, execution: zk_vm::Execution, hinted_calls: u64) -> Result<Execution, Error> {
         let zk_vm::Execution { cycles, exit_code, output, input_read } = execution;
         self.expected.check(exit_code, &output)?;
-        Ok(Execution { cycles, exit_code, output: Output(output), input_read })
+        let (output, input_bytes) = (Output(output), self.start.input.len());
+        Ok(Execution { cycles, exit_code, output, input_read, input_bytes, hinted_calls })
     }
 }

@@ -87,16 +87,16 @@ impl Watcher {
 
 impl<'a> Checkpoints<'a> {
     pub(super) fn new(plan: &'a Plan<'a>) -> Self {
-        let machine = Machine::new(plan.program, plan.input).expect("the first pass started");
+        let machine = plan.start.machine(plan.program).expect("the first pass started");
         Self { plan, machine, watcher: Watcher::default() }
     }
 
     fn memory(&mut self, shard: u32) -> ShardMemory {
-        let Plan { program, input, ref uses, ref initialised, .. } = *self.plan;
+        let Plan { program, ref start, ref uses, ref initialised, .. } = *self.plan;
         let tag = shard + 1;
         let new_block = |&index: &u32| NewBlock {
             index,
-            words: first_content(program, input, index),
+            words: first_content(program, &start.input, index),
             forwarded: uses.get(index).first != tag,
         };
         let here: HashSet<u32> = initialised[shard as usize].iter().copied().collect();
@@ -140,7 +140,7 @@ impl Iterator for Checkpoints<'_> {
             registers,
             cycles,
             fuse: self.plan.fuse,
-            input_length: self.plan.input.len() as u32,
+            input_length: self.plan.start.input.len() as u32,
             advice: std::mem::take(&mut self.watcher.advice),
             memory: self.memory(shard),
         })

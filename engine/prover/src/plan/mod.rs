@@ -3,16 +3,18 @@
 mod available;
 mod checkpoints;
 mod cost;
+mod start;
 mod survey;
 mod tally;
 
 use zk_chips::{BlockMap, Origin};
 use zk_verifier::{Key, Statement};
-use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Machine, Program};
+use zk_vm::{DEFAULT_MAX_CYCLES, Execution, LogStream, Program};
 
 use self::available::available_memory;
 pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
+pub use self::start::Start;
 use self::survey::{Bounds, LEAST_SLICE, Survey, Uses, survey};
 use crate::{Cancellation, Fuse, ProveError};
 
@@ -52,7 +54,7 @@ impl Default for Limits {
 pub struct Plan<'a> {
     pub(crate) program: &'a Program,
     pub(crate) key: &'a Key,
-    input: &'a [u8],
+    start: Start<'a>,
     execution: Execution,
     statement: Statement,
     /// The cycles of each shard.
@@ -72,14 +74,14 @@ pub fn plan<'a>(
     limits: Limits,
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Plan<'a>, ProveError> {
-    plan_until(program, key, input, limits, log, &Cancellation::new())
+    plan_until(program, key, input.into(), limits, log, &Cancellation::new())
 }
 
-/// As [`plan`], unless `cancellation` stops it.
+/// As [`plan`], from `start`, unless `cancellation` stops it.
 pub fn plan_until<'a>(
     program: &'a Program,
     key: &'a Key,
-    input: &'a [u8],
+    start: Start<'a>,
     limits: Limits,
     log: &mut dyn FnMut(LogStream, &[u8]),
     cancellation: &Cancellation,
@@ -88,7 +90,7 @@ pub fn plan_until<'a>(
     let model = CostModel::new(program);
     let key_limits = &key.contents().parameters.limits;
     // A key in memory is some times its file, and the program holds the same again.
-    let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + input.len() as u64;
+    let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + start.input.len() as u64;
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
         let held = fixed_bytes + guest_bytes;
         let row_bytes = LEAST_ROW_BYTES.max(2 * LEAST_SLICE * model.dearest_bytes());
@@ -108,7 +110,7 @@ pub fn plan_until<'a>(
             shards: key_limits.shards,
             max_cycles: limits.max_cycles,
         };
-        survey(Machine::new(program, input)?, &model, bounds, log, cancellation)
+        survey(start.machine(program)?, &model, bounds, log, cancellation)
     };
 
     let mut found = run(USUAL_GUEST_BYTES, log)?;
@@ -129,7 +131,7 @@ pub fn plan_until<'a>(
     Ok(Plan {
         program,
         key,
-        input,
+        start,
         execution,
         statement,
         shards,
@@ -176,6 +178,11 @@ fn assign_initialisation(program: &Program, uses: &BlockMap<Uses>, shards: usize
 }
 
 impl<'a> Plan<'a> {
+    /// What each pass over the run starts from.
+    pub fn start(&self) -> &Start<'a> {
+        &self.start
+    }
+
     /// How the run ended.
     pub fn execution(&self) -> &Execution {
         &self.execution

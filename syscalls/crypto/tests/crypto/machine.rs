@@ -11,15 +11,17 @@ use zk_vm::Program;
 use crate::cases::{Case, seeded};
 use crate::operations::{Operation, Payload, outcome};
 
-pub static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
+pub static ELF: LazyLock<Vec<u8>> = LazyLock::new(|| {
     let options = BuildOptions {
         manifest_path: Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/guest/Cargo.toml")),
         target_dir: Some(Path::new(env!("CARGO_TARGET_TMPDIR")).join("guest target")),
         quiet: true,
         ..BuildOptions::default()
     };
-    Program::from_elf(&std::fs::read(zk_build::build_one(&options).unwrap().elf).unwrap()).unwrap()
+    std::fs::read(zk_build::build_one(&options).unwrap().elf).unwrap()
 });
+
+pub static PROGRAM: LazyLock<Program> = LazyLock::new(|| Program::from_elf(&ELF).unwrap());
 
 static KEY: LazyLock<Key> = LazyLock::new(|| keygen(&PROGRAM).unwrap());
 

@@ -3,6 +3,7 @@
 mod advice;
 mod cases;
 mod curves;
+mod hints;
 mod machine;
 #[path = "../guest/src/operations.rs"]
 mod operations;
