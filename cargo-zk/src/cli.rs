@@ -9,12 +9,12 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{
-    build, completions, doctor, info, keygen, new, prove, rom_setup, run, stats, verify,
+    build, completions, doctor, hints, info, keygen, new, prove, rom_setup, run, stats, verify,
     verify_constraints,
 };
 use crate::error::{Result, WRONG_USAGE};
 use crate::escape::{escape, is_unsafe};
-use crate::guest::{FromElf, FromProject};
+use crate::guest::{FromElf, FromProject, WithNative};
 use crate::shell::Shell;
 
 const NOT_HIDING: &str = "\
@@ -45,14 +45,16 @@ pub enum Command {
     Info(info::Info),
     /// Build and execute a guest
     #[command(visible_alias = "execute")]
-    Run(run::Run<FromProject>),
+    Run(run::Run<WithNative>),
     /// Build a guest and write its verifying key
     Keygen(keygen::Keygen<FromProject>),
     /// Build, execute and prove a guest, and write the verified proof
     #[command(after_help = NOT_HIDING)]
-    Prove(prove::Prove<FromProject>),
+    Prove(prove::Prove<WithNative>),
     /// Check a proof against a verifying key
     Verify(verify::Verify),
+    /// Run a guest natively, and write its stream of hints
+    Hints(hints::Hints),
     /// Execute a built ELF
     RawRun(run::Run<FromElf>),
     /// Write the verifying key of a built ELF
@@ -104,6 +106,7 @@ impl Command {
             Self::Keygen(command) => command.run(shell),
             Self::Prove(command) => command.run(shell),
             Self::Verify(command) => command.run(shell),
+            Self::Hints(command) => command.run(shell),
             Self::RawRun(command) => command.run(shell),
             Self::RawKeygen(command) => command.run(shell),
             Self::RawProve(command) => command.run(shell),

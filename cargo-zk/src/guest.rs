@@ -8,7 +8,7 @@ use zk_sdk::Program;
 
 use crate::error::{Error, Result};
 use crate::files;
-use crate::options::CargoOptions;
+use crate::options::{CargoOptions, Job};
 use crate::report::{Report, shorten};
 use crate::shell::Shell;
 
@@ -19,6 +19,11 @@ pub trait Source: Args {
 
     /// The guest's ELF, built first if need be.
     fn elf(self, shell: &Shell) -> Result<PathBuf>;
+
+    /// Builds and starts the guest on the host, if that is to give `job` its hints.
+    fn start_native(&self, _job: &mut Job, _shell: &Shell) -> Result {
+        Ok(())
+    }
 }
 
 #[derive(Args)]
@@ -32,6 +37,31 @@ impl Source for FromProject {
 
     fn elf(self, shell: &Shell) -> Result<PathBuf> {
         self.cargo.build_one(shell)
+    }
+}
+
+/// A project whose guest may also run on the host.
+#[derive(Args)]
+pub struct WithNative {
+    /// Also run the guest on the host, and take its hints as it emits them
+    #[arg(long, help_heading = "Input")]
+    native_hints: bool,
+    #[command(flatten)]
+    cargo: CargoOptions,
+}
+
+impl Source for WithNative {
+    const BUILDS: bool = true;
+
+    fn elf(self, shell: &Shell) -> Result<PathBuf> {
+        self.cargo.build_one(shell)
+    }
+
+    fn start_native(&self, job: &mut Job, shell: &Shell) -> Result {
+        if !self.native_hints {
+            return Ok(());
+        }
+        job.start_native(|| self.cargo.clone().build_one_native(false, shell))
     }
 }
 

@@ -9,6 +9,7 @@ mod files;
 mod guest;
 mod guest_log;
 mod interrupts;
+mod native_guest;
 mod options;
 mod pin;
 mod profiling;

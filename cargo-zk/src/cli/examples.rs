@@ -21,6 +21,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("Run an ELF on one word of private input", "raw-run guest.elf --hints=10"),
     ("Write the key of an ELF", "raw-keygen guest.elf --out-vk vk.bin"),
     ("Prove a run of an ELF", "raw-prove guest.elf --hints=10 --out-proof proof.bin"),
+    ("Write a run's stream, for `--hints hints.bin`", "hints --hints=10 --out hints.bin"),
     ("Prepare a guest's native code before its first run", "rom-setup"),
     ("Check the trace of a run", "verify-constraints --hints=10"),
     ("Predict the time and memory of a proof", "stats --hints=10"),

@@ -12,6 +12,12 @@ use crate::shell::Shell;
 
 #[derive(Args)]
 pub struct Build {
+    /// Build for the host instead, with `--cfg zisk_hints`, so that the guest emits hints
+    #[arg(long, conflicts_with_all = ["pin", "check_pin"])]
+    native_hints: bool,
+    /// Have that build print the count of each kind of hint
+    #[arg(long, requires = "native_hints")]
+    hints_metrics: bool,
     #[command(flatten)]
     pins: PinOptions,
     #[command(flatten)]
@@ -20,6 +26,11 @@ pub struct Build {
 
 impl Build {
     pub fn run(self, shell: &Shell) -> Result {
+        if self.native_hints {
+            let built = self.cargo.build_native(self.hints_metrics, shell)?;
+            let guests = built.iter().map(|guest| announce(guest, "executable", shell));
+            return report(&guests.collect::<Vec<_>>(), shell);
+        }
         let built = self.cargo.build(shell)?;
         let mut guests: Vec<_> =
             built.iter().map(|(guest, _)| announce(guest, "elf", shell)).collect();

@@ -3,6 +3,7 @@
 pub mod build;
 pub mod completions;
 pub mod doctor;
+pub mod hints;
 pub mod info;
 pub mod keygen;
 pub mod new;

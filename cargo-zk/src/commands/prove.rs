@@ -51,8 +51,9 @@ impl<S: Source> Prove<S> {
         }
         // A bad variable should fail before the build does.
         Settings::from_env()?;
-        let job = self.run.read(shell)?;
+        let mut job = self.run.read(shell)?;
         let start = Instant::now();
+        self.source.start_native(&mut job, shell)?;
         let elf = self.source.elf(shell)?;
         let building = start.elapsed();
         for destination in key_file.iter().chain([&proof_file]) {
@@ -68,7 +69,8 @@ impl<S: Source> Prove<S> {
         });
         let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
         let reveals_input = !self.mock && plan.execution().input_read > 0;
-        let profile = self.profiling.is_on().then(|| job.profile_again(&guest)).transpose()?;
+        let profile =
+            self.profiling.is_on().then(|| job.profile_again(&guest, &plan)).transpose()?;
         let mut spans: Vec<_> = profile.iter().map(Span::of_guest).collect();
         let proving = if self.mock {
             plan.prove_to(&mut draft).map(|()| None)?

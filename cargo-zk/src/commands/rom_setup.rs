@@ -17,6 +17,9 @@ pub struct RomSetup {
     /// Prepare this ELF instead of building a guest
     #[arg(long, value_name = "FILE", conflicts_with = CargoOptions::GROUP)]
     elf: Option<PathBuf>,
+    /// Accepted, and changes nothing: the same code runs with and without a hints stream
+    #[arg(long = "hints")]
+    _hints: bool,
     #[command(flatten)]
     cargo: CargoOptions,
 }

@@ -29,8 +29,9 @@ pub struct Run<S: Source> {
 impl<S: Source> Run<S> {
     pub fn run(self, shell: &Shell) -> Result {
         let graph_file = self.flamegraph.as_deref().map(Destination::check).transpose()?;
-        let job = self.run.read(shell)?;
+        let mut job = self.run.read(shell)?;
         let start = Instant::now();
+        self.source.start_native(&mut job, shell)?;
         let elf = self.source.elf(shell)?;
         let building = start.elapsed();
         if let Some(destination) = &graph_file {

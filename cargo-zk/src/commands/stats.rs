@@ -74,8 +74,8 @@ impl Stats {
         let bar = RunBar::new("Measuring", shell);
         let on_shard = |shard, cycle| bar.update((shard, shards), (cycle, cycles));
         let forecast = forecast(&guest.program, &plan, on_shard)?;
-        drop((bar, plan));
-        let software = job.profile_again(&guest)?.software;
+        drop(bar);
+        let software = job.profile_again(&guest, &plan)?.software;
 
         let findings = Findings {
             run: Report { outcome: Some(outcome), ..guest.report() },

@@ -11,7 +11,7 @@ use crate::shell::Shell;
 /// Every option here that means nothing beside a file that is built already.
 const GROUP: &str = "CargoOptions";
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Building")]
 #[group(id = GROUP)]
 pub struct CargoOptions {
@@ -89,6 +89,16 @@ impl CargoOptions {
     /// Builds the one selected guest, and returns its ELF.
     pub fn build_one(self, shell: &Shell) -> Result<PathBuf> {
         Ok(zk_build::build_one(&self.with(shell))?.elf)
+    }
+
+    /// Builds every selected guest for the host, where it emits hints.
+    pub fn build_native(self, metrics: bool, shell: &Shell) -> Result<Vec<zk_build::Guest>> {
+        Ok(zk_build::build_native(&self.with(shell), metrics)?)
+    }
+
+    /// The same for the one selected guest, and returns its executable.
+    pub fn build_one_native(self, metrics: bool, shell: &Shell) -> Result<PathBuf> {
+        Ok(zk_build::build_one_native(&self.with(shell), metrics)?.elf)
     }
 
     fn with(self, shell: &Shell) -> BuildOptions {

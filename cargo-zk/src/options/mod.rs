@@ -2,6 +2,7 @@
 
 mod cargo;
 mod expected;
+mod hints;
 mod input;
 mod run;
 mod shards;
@@ -9,5 +10,8 @@ mod words;
 
 pub use cargo::CargoOptions;
 pub use expected::ExpectedOptions;
-pub use run::RunOptions;
+pub use hints::NOT_LINKED;
+pub use input::HINTS;
+pub use run::{Job, RunOptions};
 pub use shards::ShardOptions;
+pub use words::{Words, parse_word};

@@ -1,7 +1,7 @@
 //! The options of every command that executes a guest.
 
 use std::cell::Cell;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -9,6 +9,7 @@ use zk_sdk::diagnostics::{Profile, missing_from_guests};
 use zk_sdk::{Execution, Expected, Input, Plan, Run};
 
 use super::expected::ExpectedOptions;
+use super::hints::Hints;
 use super::input::{InputOptions, warn_of_unread};
 use super::shards::ShardOptions;
 use super::words::is_stdin;
@@ -29,6 +30,7 @@ pub struct RunOptions {
 /// A run that is ready to start.
 pub struct Job {
     input: Input,
+    hints: Hints,
     max_cycles: u64,
     expected: Expected,
     /// What a guest lacks, if its log shows that it asked for it.
@@ -45,6 +47,7 @@ impl RunOptions {
         }
         Ok(Job {
             input: self.input.read(shell)?.into(),
+            hints: self.input.hints()?,
             max_cycles: self.input.max_cycles,
             expected: self.expected.read(shell)?,
             missing: Cell::new(None),
@@ -53,16 +56,26 @@ impl RunOptions {
 
     /// The files that these options name.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.input.file().into_iter().chain(self.expected.file())
+        self.input.files().chain(self.expected.file())
     }
 }
 
 impl Job {
+    /// Takes hints from the executable that `build` makes, which starts now.
+    pub fn start_native(&mut self, build: impl FnOnce() -> Result<PathBuf>) -> Result {
+        if self.hints.has_address() {
+            return Err(Error::usage(
+                "--native-hints makes the stream, so --hints cannot name one",
+            ));
+        }
+        self.hints.start_native(&build()?, self.input.as_bytes())
+    }
+
     /// The run of `guest`, to be given more options and then to [`Self::plan`].
     pub fn run<'a>(&'a self, guest: &'a Guest, shell: &Shell) -> Run<'a> {
         shell.status("Running", guest.name());
         let mut log = GuestLog::new(shell);
-        self.silent_run(guest).on_log(move |stream, bytes| {
+        self.hints.apply(self.silent_run(guest)).on_log(move |stream, bytes| {
             let missing = str::from_utf8(bytes).ok().and_then(missing_from_guests);
             self.missing.set(missing.or(self.missing.get()));
             log.print(stream, bytes);
@@ -77,20 +90,21 @@ impl Job {
 
     /// Like [`Self::execute`], and counts where the cycles go.
     pub fn profile(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Profile)> {
-        let (execution, profile) = self.run(guest, shell).profile()?;
+        let profiled = self.run(guest, shell).profile();
+        let (execution, profile) = profiled.map_err(|error| self.hints.explain(error))?;
         Ok((self.judge(&execution, shell)?, profile))
     }
 
-    /// The profile of a run that has been shown and judged already.
-    pub fn profile_again(&self, guest: &Guest) -> Result<Profile> {
-        Ok(self.silent_run(guest).profile()?.1)
+    /// The profile of the run of `plan`, which has been shown and judged already.
+    pub fn profile_again(&self, guest: &Guest, plan: &Plan) -> Result<Profile> {
+        Ok(self.silent_run(guest).repeating(plan).profile()?.1)
     }
 
     /// Executes `guest`, and fails unless the run ends as expected.
     pub fn execute(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Duration)> {
         let run = self.run(guest, shell);
         let start = Instant::now();
-        let execution = run.execute()?;
+        let execution = run.execute().map_err(|error| self.hints.explain(error))?;
         let time = start.elapsed();
         Ok((self.judge(&execution, shell)?, time))
     }
@@ -103,7 +117,7 @@ impl Job {
         shell: &Shell,
     ) -> Result<(Plan<'a>, Outcome, Duration)> {
         let start = Instant::now();
-        let plan = shards.apply(run).plan()?;
+        let plan = shards.apply(run).plan().map_err(|error| self.hints.explain(error))?;
         let time = start.elapsed();
         crate::allocator::keep_resident_below(plan.engine().peak_bytes());
         let outcome = self.judge(plan.execution(), shell)?;
@@ -111,7 +125,10 @@ impl Job {
     }
 
     fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {
-        warn_of_unread(self.input.as_bytes(), execution, shell);
+        if execution.hinted_calls > 0 {
+            shell.status("Took", format!("{} calls from hints", execution.hinted_calls));
+        }
+        warn_of_unread(execution, shell);
         let verdict = self.expected.check(execution.exit_code, execution.output.as_bytes());
         if let (Err(_), Some(missing)) = (&verdict, self.missing.get()) {
             shell.note(missing);

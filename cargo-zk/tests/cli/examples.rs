@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::scratch::{Ran, Scratch, assert_mentions, repository};
 
 /// Runs the plugin in `scratch`, on the repository's workspace.
-fn zk(scratch: &Scratch, arguments: &str) -> Ran {
+pub fn zk(scratch: &Scratch, arguments: &str) -> Ran {
     let mut command = scratch.command(arguments);
     command.arg("--locked").arg("--manifest-path").arg(repository().join("Cargo.toml"));
     Ran::of(command.arg("--target-dir").arg(target_dir()))

@@ -4,6 +4,7 @@ mod bad_input;
 mod completions;
 mod describing;
 mod examples;
+mod hints;
 mod installing;
 mod interrupting;
 mod mock;

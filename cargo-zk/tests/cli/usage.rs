@@ -35,7 +35,7 @@ fn wrong_usage_exits_with_2() {
         ("raw-run guest --hints=-1", "`-1` is outside the range of a word, 0 to 4294967295"),
         ("raw-run guest --hints -1", "`-1` is outside the range"),
         ("raw-run guest --hints=1,4294967296", "item 2, `4294967296` is outside the range"),
-        ("raw-run guest --hints input.bin", "use --hints-file"),
+        ("raw-run guest --public-io output.bin", "use --public-io-file"),
         ("raw-run guest --public-io=four", "`four` is not a number"),
         ("build --release --profile dev", "cannot be used with"),
         ("info guest --example fibonacci", "cannot be used with"),
@@ -60,7 +60,7 @@ fn wrong_usage_exits_with_2() {
 fn arguments_are_quoted_as_text() {
     let scratch = Scratch::new();
     for (arguments, status) in
-        [("raw-run a\x1b[2J\x07\u{9b}", 1), ("raw-run a --hints=\x07\u{9b}", 2)]
+        [("raw-run a\x1b[2J\x07\u{9b}", 1), ("raw-run a --hints=1\x07\u{9b}", 2)]
     {
         let ran = scratch.zk(arguments).fails(status, &["\\u{9b}"]);
         assert!(!ran.stderr.contains(['\x1b', '\x07', '\u{9b}']), "{ran:?}");

@@ -22,6 +22,7 @@ mod embed;
 mod environment;
 mod error;
 mod linker;
+mod native;
 mod options;
 mod origin;
 mod report;
@@ -39,6 +40,7 @@ pub use embed::embed_guest;
 pub use {
     environment::Environment,
     error::Error,
+    native::{build_native, build_one_native},
     options::BuildOptions,
     origin::Origin,
     report::{ToolchainReport, toolchain_report},
