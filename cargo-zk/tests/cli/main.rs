@@ -1,6 +1,7 @@
 //! Runs the real binary on hand-made ELFs, the examples and scratch projects.
 
 mod bad_input;
+mod book;
 mod completions;
 mod describing;
 mod examples;

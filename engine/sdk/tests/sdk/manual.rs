@@ -1,4 +1,4 @@
-//! The code of the book's page on the SDK.
+//! The code of the book's pages on the SDK and on verifying.
 
 use zk_sdk::{Cancellation, Error, Expected, Input, Key, Program, Proof, Verifier};
 
@@ -50,5 +50,22 @@ fn mocks() -> Outcome {
     let claimed = Verifier::new(adder.key()).allow_mock(true).verify(&mock)?;
     assert_eq!(claimed.output.decode::<u32>()?, 5);
     assert!(zk_sdk::verify(adder.key(), &mock).is_err());
+    Ok(())
+}
+
+/// The public output of a run that succeeded.
+fn output(trusted_key: &[u8], proof: &[u8]) -> Result<Option<Vec<u8>>, zk_verifier::Error> {
+    let key = zk_verifier::Key::from_bytes(trusted_key)?;
+    let statement = zk_verifier::verify(&key, proof)?;
+    Ok((statement.exit_code == 0).then_some(statement.output))
+}
+
+#[test]
+fn the_verifier_alone() -> Outcome {
+    for (exit_code, expected) in [(0, Some(vec![])), (3, None)] {
+        let program = super::program(zk_testkit::guests::exits_with(exit_code));
+        let proof = program.run(&Input::new()).expect(Expected::anything()).prove()?;
+        assert_eq!(output(program.key().as_bytes(), proof.as_bytes())?, expected);
+    }
     Ok(())
 }

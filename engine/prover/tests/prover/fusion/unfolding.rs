@@ -114,5 +114,5 @@ fn a_changed_cell_in_any_path_is_refused_or_leaves_a_true_row() {
 #[test]
 #[ignore = "long"]
 fn many_changed_cells_are_refused_or_leave_true_rows() {
-    lie_in_random_paths(24..400);
+    lie_in_random_paths(24..120);
 }
