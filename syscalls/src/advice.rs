@@ -5,7 +5,7 @@
 //! instead would let a prover show that a valid input is invalid.
 //!
 //! Numbers are little-endian words. `out` gets the answer's low words, then zeros. A number over
-//! its limit stops a guest without a proof, and panics on the host.
+//! its limit stops an honest prover, and panics on the host. No proof checks that limit.
 
 use crate::precompile::question::Question;
 

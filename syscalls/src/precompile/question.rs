@@ -9,7 +9,8 @@
 //! | 3, 4 | The address of the number `b`, and its length in words |
 //!
 //! The answer is a number, least significant word first. An unknown question, a number longer than
-//! [`Question::max_words`], and memory that is misaligned or unmapped stop the run.
+//! [`Question::max_words`], and memory that is misaligned or unmapped stop an honest prover. No
+//! proof checks the question, so a guest must not rely on that.
 
 use core::fmt;
 
