@@ -54,7 +54,11 @@ fn the_commands_and_code_of_every_other_page_work() {
 
 #[test]
 fn quoted_code_is_in_its_file() {
-    let unindented = |code: &str| code.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let unindented = |code: &str| {
+        // The code may be a doctest.
+        let lines = code.lines().map(|line| line.trim_start_matches("//!").trim());
+        lines.collect::<Vec<_>>().join("\n")
+    };
     for page in Page::all() {
         for (file, quotation) in &page.quotations {
             let source = fs::read_to_string(repository().join(file)).expect(file);
