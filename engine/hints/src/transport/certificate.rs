@@ -34,6 +34,7 @@ impl Trust {
     }
 
     pub fn config(self) -> Result<ClientConfig, Error> {
+        #[allow(deprecated, reason = "it lacks post-quantum key exchange, as the book says")]
         let provider = Arc::new(crypto::ring::default_provider());
         let algorithms = provider.signature_verification_algorithms;
         let builder = ClientConfig::builder_with_provider(provider)

@@ -8,6 +8,7 @@
 //! The code is position-independent, needs no extension of x86-64, and is a function of the
 //! program alone. It starts with a table that gives each code word the offset of its entry, or
 //! zero, as a `u32`. The routine that enters it comes next.
+#![allow(clippy::useless_conversion, reason = "the assembler's macro converts every register")]
 
 mod allocation;
 pub(crate) mod arena;
