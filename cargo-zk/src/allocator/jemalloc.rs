@@ -10,10 +10,12 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use tikv_jemallocator::Jemalloc;
 
-/// Keeps freed memory for reuse, in one arena that all threads share, on huge pages where the
-/// system has them. The variable `_RJEM_MALLOC_CONF` overrides each setting.
+/// Keeps freed memory for reuse, in one arena for all threads and all sizes, where a hole of any size
+/// may be split, on huge pages where the system has them.
+/// The variable `_RJEM_MALLOC_CONF` overrides each setting.
 const SETTINGS: &CStr = if cfg!(target_os = "linux") {
-    c"narenas:1,dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always"
+    c"narenas:1,oversize_threshold:0,lg_extent_max_active_fit:32,\
+      dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always"
 } else {
     // Nothing here says how much is resident, so what stays unused is given back after a while.
     c"narenas:1"

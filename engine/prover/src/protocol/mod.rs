@@ -9,4 +9,5 @@ pub mod sumcheck;
 pub mod tower;
 pub mod transcript;
 pub mod weighted_sum;
+mod workspace;
 pub mod zerocheck;

@@ -6,8 +6,6 @@
 //! each round in the same pass as the next round's sums and one term at a time, so that a term's tiles
 //! stay in the nearest cache however wide the form is. Blocks that are all padding are never touched.
 
-use std::ops::Range;
-
 use p3_field::Field;
 use rayon::prelude::*;
 use zk_circuit::Ext;
@@ -75,12 +73,8 @@ fn along(form: &Form, row: impl Fn(usize) -> [ExtVector; 2]) -> [ExtVector; 2] {
 /// Columns of the extension field, block by block.
 #[derive(Debug)]
 pub struct Columns<'a> {
-    /// Whole blocks, one after another.
-    pub tiles: &'a mut [Tile],
-    /// The tiles in a block.
-    pub stride: usize,
-    /// Those of them that are these columns.
-    pub range: Range<usize>,
+    /// Each has one tile for each column.
+    pub blocks: Vec<&'a mut [Tile]>,
     /// Stands for every row past the blocks. It has the same value in all lanes of a column.
     pub padding: Vec<ExtVector>,
 }
@@ -91,7 +85,7 @@ pub struct Columns<'a> {
 pub fn prove(
     channel: &mut Channel,
     form: &Form,
-    columns: Columns,
+    mut columns: Columns,
     prepare: impl Fn(usize, usize, &mut [Tile]) + Sync,
     point: &[Ext],
     claim: Ext,
@@ -99,7 +93,7 @@ pub fn prove(
     let (row_point, lane_point) = point.split_at(point.len() - LANE_BITS);
     let mut rounds = Rounds { channel, claim, challenges: Vec::with_capacity(point.len()) };
     let mut row = if row_point.is_empty() {
-        let tiles = &mut columns.tiles[columns.range];
+        let tiles = &mut *columns.blocks[0];
         (0..form.len()).for_each(|group| prepare(group, 0, tiles));
         tiles.iter().map(|tile| tile[0]).collect()
     } else {
@@ -147,7 +141,7 @@ impl Rounds<'_> {
 fn bind_rows(
     rounds: &mut Rounds,
     form: &Form,
-    Columns { tiles, stride, range, padding }: Columns,
+    Columns { mut blocks, padding }: Columns,
     prepare: impl Fn(usize, usize, &mut [Tile]) + Sync,
     row_point: &[Ext],
     lane_point: &[Ext],
@@ -161,11 +155,10 @@ fn bind_rows(
         let in_tile: Vec<_> = eq_table(in_tile).into_iter().map(Multiplier::new).collect();
         let length = 2 * in_tile.len();
 
-        let run_block = |(index, (blocks, weight)): (usize, (&mut [Tile], Ext))| {
-            let (first, others) = blocks.split_at_mut(stride);
-            let first = &mut first[range.clone()];
-            let second =
-                others.get(((stride << round) / 2).saturating_sub(stride)..).unwrap_or_default();
+        let run_block = |(index, (blocks, weight)): (usize, (&mut [&mut [Tile]], Ext))| {
+            let (first, others) = blocks.split_first_mut().expect("no chunk is empty");
+            let second = others.get(((1_usize << round) / 2).saturating_sub(1));
+            let (first, second) = (&mut **first, second.map_or(&[][..], |second| second));
             let mut sums = [[ExtVector::ZERO; 2]; PAIRS];
             for (group, terms) in form.iter().enumerate() {
                 if challenge.is_none() {
@@ -173,7 +166,7 @@ fn bind_rows(
                 }
                 for term in terms {
                     for (challenge, column) in challenge.iter().cycle().zip(term.columns()) {
-                        let second = second.get(range.start + column).ok_or(&padding[column]);
+                        let second = second.get(column).ok_or(&padding[column]);
                         fold(challenge, &mut first[column], second, length);
                     }
                     for (pair, sums) in sums[..length / 2].iter_mut().enumerate() {
@@ -188,13 +181,13 @@ fn bind_rows(
             let sums = sums.into_iter().zip(&in_tile).map(weighted).fold([ExtVector::ZERO; 2], add);
             sums.map(|sum| Multiplier::new(weight).times(sum))
         };
-        let blocks = tiles.par_chunks_mut(stride << round).zip(eq_table(of_block)).enumerate();
-        let blocks = blocks.with_min_len(TASK_VECTORS.div_ceil(range.len() * BLOCK_VECTORS));
-        let sums = blocks.map(run_block).reduce(|| [ExtVector::ZERO; 2], add);
+        let chunks = blocks.par_chunks_mut(1 << round).zip(eq_table(of_block)).enumerate();
+        let chunks = chunks.with_min_len(TASK_VECTORS.div_ceil(padding.len() * BLOCK_VECTORS));
+        let sums = chunks.map(run_block).reduce(|| [ExtVector::ZERO; 2], add);
         challenge = Some(rounds.play([sums[0] + on_padding, sums[1]], lane_weights, coordinate));
     }
     let last = |(challenge, tile): (&Multiplier, &Tile)| challenge.line(tile[0], tile[1]);
-    challenge.iter().cycle().zip(&tiles[range]).map(last).collect()
+    challenge.iter().cycle().zip(&*blocks[0]).map(last).collect()
 }
 
 fn add([a, b]: [ExtVector; 2], [c, d]: [ExtVector; 2]) -> [ExtVector; 2] {
@@ -252,15 +245,14 @@ mod tests {
 
             let mut channel = Channel::new(Vec::new());
             let mut tiles =
-                vec![[ExtVector::ZERO; BLOCK_VECTORS]; 4 * rows.div_ceil(BLOCK_VECTORS)];
+                vec![[ExtVector::ZERO; BLOCK_VECTORS]; 3 * rows.div_ceil(BLOCK_VECTORS)];
             let prepare = |group: usize, block: usize, tiles: &mut [Tile]| {
                 for column in form[group][0].columns() {
                     let row = |vector| cells.get(3 * (block * BLOCK_VECTORS + vector) + column);
                     tiles[column] = std::array::from_fn(|i| *row(i).unwrap_or(&padding[column]));
                 }
             };
-            let input =
-                Columns { tiles: &mut tiles, stride: 4, range: 1..4, padding: padding.clone() };
+            let input = Columns { blocks: tiles.chunks_mut(3).collect(), padding: padding.clone() };
             let proved = prove(&mut channel, &form, input, prepare, &point, claim);
             let expected = columns.map(|column| evaluate(&column, &in_row_order(&proved.point)));
             assert_eq!(proved.values, expected);

@@ -20,6 +20,7 @@ use super::layout::ChipClaim;
 use super::leaves;
 use super::sumcheck::{self, Columns, Form, Tile, tile_length};
 use super::transcript::Channel;
+use super::workspace::Workspace;
 use crate::Table;
 use crate::kernels::combination::{ExtAffine, ExtCombination};
 use crate::kernels::ext_vector::{ExtVector, Multiplier};
@@ -56,14 +57,14 @@ pub fn prove(
     let claim = claimed_sum(circuit, table.rows(), fingerprint, weight, leaves);
     let (form, factors) = Quadratic::combine(circuit, fingerprint, weight).compile();
     let padding = factors.iter().map(|factor| factor.evaluate(&|_| Vector::ZERO)).collect();
-    let (stride, length) = (factors.len(), tile_length(table.vectors()));
-    let tiles = &mut bytemuck::zeroed_vec(table.blocks() * stride);
+    let length = tile_length(table.vectors());
+    let mut workspace = Workspace::new(table.blocks(), factors.len());
     let fill = |group: usize, block: usize, tiles: &mut [Tile]| {
         for column in (2 * group).saturating_sub(1)..=2 * group {
             factors[column].evaluate_block(table.block(block), &mut tiles[column][..length]);
         }
     };
-    let columns = Columns { tiles, stride, range: 0..stride, padding };
+    let columns = Columns { blocks: workspace.blocks().collect(), padding };
     let folded = sumcheck::prove(channel, &form, columns, fill, &leaves.point, claim);
 
     let point = in_row_order(&folded.point);

@@ -13,6 +13,7 @@ use crate::kernels::ext_vector::ExtVector;
 use crate::protocol::leaves::Leaves;
 use crate::protocol::sumcheck::Tile;
 use crate::protocol::transcript::Channel;
+use crate::protocol::workspace::Workspace;
 
 /// The levels below this one are not stored.
 const FIRST_STORED: usize = 2;
@@ -91,26 +92,23 @@ impl<'a> ColumnLayers<'a> {
         }
     }
 
-    /// Reduces `claims` about the top level to claims about the leaves. The first `blocks` blocks of
-    /// `tiles` are as [`Self::build`] left them.
+    /// Reduces `claims` about the top level to claims about the leaves. The blocks of the
+    /// `workspace` start as [`Self::build`] left them.
     pub fn prove(
         &self,
         channel: &mut Channel,
-        tiles: &mut [Tile],
-        blocks: usize,
+        workspace: &mut Workspace,
         mut claims: Evaluations,
     ) -> Evaluations {
         for (level, layer) in self.layers.iter().enumerate().rev() {
             let stored = level.checked_sub(FIRST_STORED).map(|index| self.stored[index].clone());
-            let width = layer.padding[0].len();
-            let stride =
-                self.stored.last().filter(|_| stored.is_some()).map_or(width, |last| last.end);
+            let range = stored.unwrap_or(0..layer.padding[0].len());
             let fill = |block, first, out: &mut [Tile]| {
                 if level < FIRST_STORED {
                     self.compute(level, block, first, out);
                 }
             };
-            let input = (&mut tiles[..blocks * stride], stride, stored.unwrap_or(0..width));
+            let input = workspace.blocks().map(|block| &mut block[range.clone()]).collect();
             claims = layer.prove(channel, input, fill, &claims);
         }
         claims

@@ -59,12 +59,12 @@ impl Layer {
         }
     }
 
-    /// Reduces claims about the layer's `outputs` to claims about its input. That is at `range` in
-    /// each block of `tiles`, once `fill` has been given the block's index and some of its columns.
+    /// Reduces claims about the layer's `outputs` to claims about its input. That is in `blocks`,
+    /// once `fill` has been given a block's index and some of its columns.
     pub fn prove(
         &self,
         channel: &mut Channel,
-        (tiles, stride, range): (&mut [Tile], usize, Range<usize>),
+        blocks: Vec<&mut [Tile]>,
         fill: impl Fn(usize, usize, &mut [Tile]) + Sync,
         outputs: &Evaluations,
     ) -> Evaluations {
@@ -81,7 +81,7 @@ impl Layer {
             fill(block, columns.start, &mut tiles[columns]);
             weighted.substitute(gate, tiles, length);
         };
-        let columns = Columns { tiles, stride, range, padding };
+        let columns = Columns { blocks, padding };
         let mut claims =
             sumcheck::prove(channel, &weighted.form, columns, prepare, &outputs.point, claim);
         weighted.restore(&mut claims.values);

@@ -19,6 +19,7 @@ use self::layer::Layer;
 use super::leaves::Leaves;
 use super::sumcheck::{Tile, tile_length};
 use super::transcript::Channel;
+use super::workspace::Workspace;
 use crate::Table;
 use crate::kernels::ext_vector::ExtVector;
 use crate::trace::BLOCK_VECTORS;
@@ -32,11 +33,19 @@ fn row_levels(rows: usize) -> impl Iterator<Item = usize> {
     (1..=variables(rows) - LANE_BITS + 1).map(move |level| rows.div_ceil(BLOCK_ROWS << level))
 }
 
+/// The blocks and the width of a tower's two workspaces. A block of the first holds the stored column
+/// levels and one block of a row level, and later a computed level. The second has the row levels' rest.
+fn workspaces(lower: &[Level], top: Level, rows: usize) -> [(usize, usize); 2] {
+    let ([stored, computed], paired) = (columns::widths(lower), 2 * top.width());
+    let blocks = rows.div_ceil(BLOCK_ROWS);
+    let rest = row_levels(rows).sum::<usize>().saturating_sub(blocks);
+    [(blocks, computed.max(stored + paired)), (rest, paired)]
+}
+
 /// The tiles of workspace that the tower of a chip of `rows` rows takes.
 pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     let (lower, top) = Level::all(circuit);
-    let [stored, computed] = columns::widths(&lower).map(|width| width * rows.div_ceil(BLOCK_ROWS));
-    computed.max(stored + 2 * top.width() * row_levels(rows).sum::<usize>())
+    workspaces(&lower, top, rows).map(|(blocks, width)| blocks * width).iter().sum()
 }
 
 /// Proves the tower, and returns the leaves at its last point.
@@ -47,18 +56,19 @@ pub fn prove(
     fingerprint: &Fingerprint,
 ) -> Evaluations {
     let (lower, top) = Level::all(circuit);
-    let (blocks, length) = (table.blocks(), tile_length(table.vectors()));
+    let length = tile_length(table.vectors());
     let columns = ColumnLayers::new(&lower, Leaves::new(circuit, table, fingerprint), length);
-    let (stride, paired) = (columns::widths(&lower)[0], 2 * top.width());
-    let mut tiles: Vec<Tile> = bytemuck::zeroed_vec(workspace(circuit, table.rows()));
-    let (stored, mut free) = tiles.split_at_mut(blocks * stride);
-    let take =
-        |blocks: usize| free.split_off_mut(..blocks * paired).expect("the workspace has room");
-    let mut levels: Vec<&mut [Tile]> = row_levels(table.rows()).map(take).collect();
+    let (stored_width, paired) = (columns::widths(&lower)[0], 2 * top.width());
+    let [mut main, mut rest] =
+        workspaces(&lower, top, table.rows()).map(|(blocks, width)| Workspace::new(blocks, width));
+    let (mut stored, tails): (Vec<_>, Vec<_>) =
+        main.blocks().map(|block| block.split_at_mut(stored_width)).unzip();
+    let mut free = tails.into_iter().map(|tail| &mut tail[..paired]).chain(rest.blocks());
+    let mut levels: Vec<Vec<_>> =
+        row_levels(table.rows()).map(|blocks| free.by_ref().take(blocks).collect()).collect();
+    drop(free);
 
-    let mut stored: Vec<&mut [Tile]> = stored.chunks_mut(stride.max(1)).collect();
-    stored.resize_with(blocks, Default::default);
-    let pairs = levels[0].par_chunks_mut(paired).zip(stored.par_chunks_mut(2)).enumerate();
+    let pairs = levels[0].par_iter_mut().zip(stored.par_chunks_mut(2)).enumerate();
     pairs.for_each(|(pair, (out, stored))| {
         let sources = (2 * pair..).zip(stored);
         pair_up(out, columns.top_padding(), length, sources, |(block, stored), top| {
@@ -72,23 +82,23 @@ pub fn prove(
         let layer = Layer::new(top.row_gates(), below.repeat(2));
         let length = tile_length(table.vectors().div_ceil(1 << index));
         let [input, out] = levels.get_disjoint_mut([index - 1, index]).expect("they differ");
-        out.par_chunks_mut(paired).zip(input.par_chunks(2 * paired)).for_each(|(out, input)| {
-            pair_up(out, &layer.padding[1], length, input.chunks(paired), |input, top| {
+        out.par_iter_mut().zip(input.par_chunks(2)).for_each(|(out, input)| {
+            pair_up(out, &layer.padding[1], length, input.iter(), |input, top| {
                 layer.build(input, top, length);
             });
         });
         layers.push(layer);
     }
 
-    let top_tiles = &levels[layers.len()][..top.width()];
+    let top_tiles = &levels[layers.len()][0][..top.width()];
     let values: Vec<Ext> = top_tiles.iter().flat_map(|tile| tile[0].lanes()).collect();
     channel.send(&values);
     let mut claims = Evaluations::of_top(&values, channel.transcript.challenges().point(LANE_BITS));
     for (layer, input) in layers.iter().zip(levels).rev() {
-        claims = layer.prove(channel, (input, paired, 0..paired), |_, _, _| {}, &claims);
+        claims = layer.prove(channel, input, |_, _, _| {}, &claims);
         claims.join_halves(channel.transcript.challenge());
     }
-    columns.prove(channel, &mut tiles, blocks, claims)
+    columns.prove(channel, &mut main, claims)
 }
 
 /// Fills `out` with the even and the odd vectors of two blocks. `build` makes the first `length`

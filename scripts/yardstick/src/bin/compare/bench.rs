@@ -11,8 +11,11 @@ use crate::measurement::Measurement;
 
 /// The yardstick runs under jemalloc's defaults, which take the least memory, and under
 /// cargo-zk's settings, which take the least time. It is credited with the best of each.
-const ALLOCATOR_SETTINGS: [&str; 2] =
-    ["", "narenas:1,dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always"];
+const ALLOCATOR_SETTINGS: [&str; 2] = [
+    "",
+    "narenas:1,oversize_threshold:0,lg_extent_max_active_fit:32,\
+     dirty_decay_ms:-1,muzzy_decay_ms:-1,thp:always",
+];
 
 /// Enough that a run of a few million cycles is not cut into shards, whatever is available.
 const AMPLE_MEMORY: &str = "--max-memory=1TiB";
