@@ -12,6 +12,8 @@ use zk_verifier::protocol::multilinear::LANES;
 
 use crate::work::{HASH_BLOCK_BYTES, Work};
 
+const SAMPLES: usize = 10_000;
+const CALLS: usize = 100;
 const CELLS: usize = 32;
 const NTT_BITS: usize = 8;
 const HASHED_BYTES: usize = 16 << 10;
@@ -25,7 +27,18 @@ pub struct Rates {
 }
 
 impl Rates {
+    /// The best of many short samples, taken in turn so that a busy spell spoils none of the four.
     pub fn measure() -> Self {
+        let best = |a: Self, b: Self| Self {
+            product: a.product.min(b.product),
+            scaling: a.scaling.min(b.scaling),
+            butterfly: a.butterfly.min(b.butterfly),
+            hash_block: a.hash_block.min(b.hash_block),
+        };
+        (0..SAMPLES).map(|_| Self::sample()).fold(Self::sample(), best)
+    }
+
+    fn sample() -> Self {
         let vector = Vector::splat(F::new(3));
         let (mut cells, factors) = ([ExtVector([vector; 4]); CELLS], [ExtVector::ZERO; CELLS]);
         let multiplier = black_box(Multiplier::new(Ext::from(F::new(5))));
@@ -64,13 +77,9 @@ impl fmt::Display for Rates {
     }
 }
 
-/// The least time for one of the `operations` that `run` does.
+/// The time for one of the `operations` that `run` does.
 fn each(operations: usize, mut run: impl FnMut()) -> f64 {
-    const CALLS: usize = 1000;
-    let sample = |_| {
-        let start = Instant::now();
-        (0..CALLS).for_each(|_| run());
-        start.elapsed().as_secs_f64()
-    };
-    (0..50).map(sample).fold(f64::MAX, f64::min) / (CALLS * operations) as f64
+    let start = Instant::now();
+    (0..CALLS).for_each(|_| run());
+    start.elapsed().as_secs_f64() / (CALLS * operations) as f64
 }
