@@ -22,7 +22,7 @@ set_up() {
     [[ $jobs != *" c-guests "* ]] || has clang || packages+=(clang)
     # For linking the plugin, and for building its allocator.
     { has cc && has make; } || packages+=(build-essential)
-    if [[ $jobs == *" tests "* ]]; then
+    if [[ $jobs == *" qemu "* ]]; then
         has qemu-riscv32 || packages+=(qemu-user)
     fi
     if [[ $jobs == *" packages "* ]]; then

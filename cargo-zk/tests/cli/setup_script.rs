@@ -60,7 +60,7 @@ const SYSTEM: &[(&str, &str)] = &[("ZK_TOOLCHAIN", "system")];
 fn a_ready_machine_is_left_alone_and_builds_with_rustups_cargo() {
     for variables in [SYSTEM, &[]] {
         let machine = Machine::with(&[&TOOLS, &DEBIAN_RUST, &RUSTUP, &PINNED]);
-        assert_eq!(machine.set_up("tests lints", variables).succeeds().stdout, "rustup's cargo\n");
+        assert_eq!(machine.set_up("qemu lints", variables).succeeds().stdout, "rustup's cargo\n");
         assert_eq!(machine.calls(), [""; 0]);
     }
 }
@@ -68,7 +68,7 @@ fn a_ready_machine_is_left_alone_and_builds_with_rustups_cargo() {
 #[test]
 fn rustup_comes_first() {
     let machine = Machine::with(&[&TOOLS, &RUSTUP]);
-    assert_eq!(machine.set_up("tests", &[]).succeeds().stdout, "rustup's cargo\n");
+    assert_eq!(machine.set_up("qemu", &[]).succeeds().stdout, "rustup's cargo\n");
     let calls = machine.calls();
     assert_mentions(&calls[0], &["rustup toolchain install 1."]);
     assert_eq!(calls[1..], ["rustup component add rust-src"]);
@@ -98,7 +98,7 @@ fn a_system_toolchain_is_never_asked_of_rustup() {
 fn a_bare_machine_gets_everything_from_apt_once() {
     let machine = Machine::with(&[]);
     for _ in 0..2 {
-        assert_eq!(machine.set_up("tests lints", &[]).succeeds().stdout, "Debian's cargo\n");
+        assert_eq!(machine.set_up("qemu lints", &[]).succeeds().stdout, "Debian's cargo\n");
     }
     let calls = machine.calls();
     assert_eq!(calls.len(), 2);
@@ -112,11 +112,11 @@ fn only_tests_need_qemu_and_a_user_needs_sudo() {
     let parts: &[&[&str]] = &[&TOOLS[..2], &DEBIAN_RUST];
     let machine = Machine::with(parts);
     machine.set_up("", user).succeeds();
-    machine.set_up("tests", user).fails(1, &["as root, run: apt-get install qemu-user"]);
+    machine.set_up("qemu", user).fails(1, &["as root, run: apt-get install qemu-user"]);
     assert_eq!(machine.calls(), [""; 0]);
 
     let machine = Machine::with(&[&parts.concat(), &["usr/bin/sudo"]]);
-    machine.set_up("tests", user).succeeds();
+    machine.set_up("qemu", user).succeeds();
     let install = format!("{APT_INSTALL} qemu-user");
     assert_eq!(machine.calls(), ["sudo", "apt-get update", "sudo", &install]);
 }
