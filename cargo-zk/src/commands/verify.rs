@@ -17,6 +17,8 @@ use crate::report::{ProofFacts, Report, field};
 use crate::shell::Shell;
 
 const NO_VERDICT: &str = "this is no verdict on the run, which only `verify` without --shard gives";
+const IF_CHANGED: &str =
+    "if you have changed the program, renew both files with `cargo zk prove --out-vk FILE`";
 
 #[derive(Args)]
 pub struct Verify {
@@ -78,6 +80,9 @@ impl Verify {
         let verifier = Verifier::new(&key).expect(expected).allow_mock(self.allow_mock);
         let checked = check(&verifier, proof).map_err(|error| match error {
             zk_sdk::Error::Stream(cause) => Error::on_file("read", &self.proof)(cause),
+            zk_sdk::Error::Refused(cause @ zk_verifier::Error::WrongProgram { .. }) => {
+                Error::on_file("verify", &self.proof)(format!("{cause}\n{IF_CHANGED}"))
+            }
             zk_sdk::Error::Refused(cause) => Error::on_file("verify", &self.proof)(cause),
             error => error.into(),
         })?;

@@ -77,7 +77,7 @@ fn verify_holds_a_proof_to_what_is_expected() {
 
     scratch.write("other", elfs::exits_with(0));
     scratch.zk("raw-keygen other --out-vk other.vk").succeeds();
-    scratch.refuses("verify --vk other.vk", &["could not verify proof.bin", "program"]);
+    scratch.refuses("verify --vk other.vk", &["could not verify proof.bin", "program", "--out-vk"]);
 }
 
 #[test]
