@@ -3,6 +3,7 @@
 use inferno::flamegraph::{Options, TextTruncateDirection, from_lines};
 use zk_sdk::diagnostics::{Call, Profile};
 
+use super::names::without_generics;
 use crate::error::{Error, Result};
 use crate::escape::is_unsafe;
 
@@ -35,7 +36,7 @@ pub fn flamegraph(profile: &Profile, name: &str) -> Result<Vec<u8>> {
 /// Adds a line of folded stacks for each of `calls` that is drawn, and returns their cycles.
 fn add_lines(callers: Option<&str>, calls: &[Call], least: u64, lines: &mut Vec<String>) -> u64 {
     let add = |call: &Call| {
-        let name = frame(&call.function);
+        let name = frame(&without_generics(&call.function));
         let stack = callers.map_or_else(|| name.clone(), |callers| format!("{callers};{name}"));
         let own = call.cycles - add_lines(Some(&stack), &call.calls, least, lines);
         if own > 0 {

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use zk_sdk::diagnostics::Profile;
 
+use super::names::without_generics;
 use crate::table::{count, long_table, percent};
 
 /// Each function that ran, by falling cycles of its own.
@@ -29,7 +30,8 @@ impl Functions {
     pub fn text(&self, is_verbose: bool) -> String {
         let all = self.0.iter().map(|function| function.self_cycles).sum();
         let row = |&Function { ref name, self_cycles: own, total_cycles: total }| {
-            [count(own), percent(own, all), count(total), percent(total, all), name.clone()]
+            let name = if is_verbose { name.clone() } else { without_generics(name) };
+            [count(own), percent(own, all), count(total), percent(total, all), name]
         };
         let heads = ["self", "", "total", "", "function"];
         long_table(heads, self.0.iter().map(row).collect(), is_verbose)

@@ -2,6 +2,7 @@
 
 mod flamegraph;
 mod functions;
+mod names;
 mod spans;
 
 use std::time::Duration;
