@@ -107,7 +107,7 @@ fn a_bare_machine_gets_everything_from_apt_once() {
 }
 
 #[test]
-fn only_tests_need_qemu_and_a_user_needs_sudo() {
+fn qemu_comes_only_when_asked_for_and_a_user_needs_sudo() {
     let user = &[("USER_ID", "1000")];
     let parts: &[&[&str]] = &[&TOOLS[..2], &DEBIAN_RUST];
     let machine = Machine::with(parts);
