@@ -46,6 +46,12 @@ impl Transcript {
         challenges
     }
 
+    /// The key that the next [`Self::challenges`] will leave, which is then the whole state. With it
+    /// a prover can go on elsewhere.
+    pub fn next_key(&self) -> Digest {
+        self.0.finalize().into()
+    }
+
     /// One challenge.
     pub fn challenge(&mut self) -> Ext {
         self.challenges().ext()
