@@ -24,6 +24,17 @@ pub enum ProveError {
         /// The fewest that would do: a whole number of MiB.
         least: u64,
     },
+    /// No shard of this run fits the memory of the backend's device.
+    #[error("the GPU has {} MiB to spare, and the smallest shard takes {} MiB\nclose other programs that use it, or prove on another GPU or on the CPU", budget >> 20, least.div_ceil(1 << 20))]
+    TooLittleDeviceMemory {
+        /// The bytes that a shard may take.
+        budget: u64,
+        /// The fewest that would do.
+        least: u64,
+    },
+    /// The backend's device failed.
+    #[error(transparent)]
+    Device(Box<dyn std::error::Error + Send + Sync>),
     /// The run has more shards than the key admits.
     #[error("the run needs more than {limit} shards; allow longer ones")]
     TooManyShards {
@@ -53,10 +64,10 @@ pub enum ProveError {
     #[error("memory cannot be tracked without `Metered` as the global allocator")]
     NotMetered,
     /// Memory is tracked, and a stage's estimate is out of tolerance.
-    #[error("the {stage} of {chip} took {actual} bytes, but was estimated at {estimate}")]
+    #[error("the {stage} of {subject} took {actual} bytes, but was estimated at {estimate}")]
     Estimate {
-        /// The chip's name.
-        chip: String,
+        /// The chip's name, or "the shard".
+        subject: String,
         /// The stage's name.
         stage: &'static str,
         /// The bytes that were booked.

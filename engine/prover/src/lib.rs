@@ -1,11 +1,13 @@
 //! Makes keys, traces runs and proves them.
 //!
 //! [`plan`] executes a program and cuts the run into shards. Each shard's [`Checkpoint`] gives its
-//! [`Trace`], which a [`Prover`] commits to, proves chip by chip, and opens. Each step under
-//! [`protocol`] has its checking side, and its description, under the same name in `zk-verifier`.
+//! [`Trace`], which a [`Prover`] commits to, proves chip by chip, and opens, on its [`backend`].
+//! Each step under [`protocol`] has its checking side, and its description, under the same name in
+//! `zk-verifier`.
 //!
 //! This crate is internal to cargo-zk: its API may change in any release.
 
+pub mod backend;
 mod cancellation;
 mod check;
 mod checkpoint;

@@ -1,5 +1,6 @@
 //! The protocol for one shard, from end to end.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
@@ -9,12 +10,10 @@ use zk_chips::ChipId;
 use zk_verifier::Key;
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::frame;
-use zk_verifier::protocol::layout::Layout;
 
-use crate::protocol::layout::Stack;
-use crate::protocol::opening;
+use crate::backend::cpu::Cpu;
+use crate::backend::{Backend, ChipTable, Committed, Work};
 use crate::protocol::transcript::Channel;
-use crate::schedule::chip_tasks::{BACKFILL_BYTES, ChipProof, ChipTask};
 use crate::schedule::{self, Task};
 use crate::{Cancellation, ProveError, Settings, ShardTimings, Timings, Trace};
 
@@ -22,11 +21,12 @@ use crate::{Cancellation, ProveError, Settings, ShardTimings, Timings, Trace};
 const COMMITTED: f64 = 0.25;
 const CHIPS_PROVED: f64 = 0.9;
 
-/// Proves on the CPU, with threads of its own.
+/// Proves shards, with threads of its own.
 #[derive(Debug)]
 pub struct Prover {
     pub(crate) settings: Settings,
     pub(crate) pool: ThreadPool,
+    backend: Arc<dyn Backend>,
     cancellation: Cancellation,
     timings: Option<Sender<ShardTimings>>,
 }
@@ -34,7 +34,7 @@ pub struct Prover {
 /// The proof of one shard.
 #[derive(Clone, Debug)]
 pub struct ShardProof {
-    /// Its part of the proof file. It depends on neither the [`Settings`] nor the CPU.
+    /// Its part of the proof file. It depends on neither the [`Settings`] nor the backend.
     pub bytes: Vec<u8>,
     /// Where its time went.
     pub timings: Timings,
@@ -45,7 +45,13 @@ impl Prover {
     pub fn new(settings: Settings) -> Result<Self, ProveError> {
         let pool = ThreadPoolBuilder::new().num_threads(settings.threads.unwrap_or(0)).build();
         let pool = pool.map_err(|cause| ProveError::Threads(cause.to_string()))?;
-        Ok(Self { settings, pool, cancellation: Cancellation::new(), timings: None })
+        let (backend, cancellation) = (Arc::new(Cpu), Cancellation::new());
+        Ok(Self { settings, pool, backend, cancellation, timings: None })
+    }
+
+    /// Makes it prove on `backend`, and not on the CPU.
+    pub fn on(self, backend: Arc<dyn Backend>) -> Self {
+        Self { backend, ..self }
     }
 
     /// Makes it look at `cancellation` before each commitment, chip and opening.
@@ -72,34 +78,24 @@ impl Prover {
     ) -> Result<ShardProof, ProveError> {
         self.cancellation.check()?;
         let key = key.contents();
-        let parameters = &key.parameters;
-        let task = |(index, circuit, _)| ChipTask { index, circuit, table: &trace.tables[index] };
-        let chips: Vec<ChipTask> = trace.shard.chips(key).map(task).collect();
+        let chip = |(index, circuit, _)| ChipTable { index, circuit, table: &trace.tables[index] };
+        let chips: Vec<ChipTable> = trace.shard.chips(key).map(chip).collect();
         let mut channel = Channel::new(trace.shard.header(&trace.statement));
         let mut last = Instant::now();
         let mut lap = || std::mem::replace(&mut last, Instant::now()).elapsed();
 
-        let tables = chips.iter().map(|chip| (chip.table, chip.circuit.committed().collect()));
-        let stack = Stack::new(Layout::of(key, &trace.shard), tables.collect());
-        let commitment = self.pool.install(|| stack.commit(parameters.code(0)));
-        channel.send_digest(commitment.root());
-        self.pool.install(|| channel.grind(parameters.bus_grinding));
+        let (pool, track_memory) = (&self.pool, self.settings.track_memory);
+        let work = Work { parameters: &key.parameters, chips: &chips, pool, track_memory };
+        let committed = self.backend.commit(work, &mut channel)?;
         let mut timings = Timings { commit: lap(), ..trace.timings };
         report(COMMITTED);
 
-        let fingerprint = Fingerprint::draw(&mut channel.transcript);
         let report_chips = |done| report(COMMITTED + (CHIPS_PROVED - COMMITTED) * done);
-        let proofs = self.prove_chips(&chips, &channel, &fingerprint, &report_chips)?;
-        let (mut claims, mut times) = (Vec::new(), Vec::new());
-        for ChipProof { fork, claim, time } in proofs {
-            channel.merge(fork);
-            claims.push(claim);
-            times.push(time);
-        }
+        let times = self.prove_chips(&*committed, &chips, &mut channel, &report_chips)?;
         timings.chips = lap();
 
         self.cancellation.check()?;
-        self.pool.install(|| opening::prove(&mut channel, parameters, &stack, commitment, claims));
+        committed.open(&mut channel)?;
         timings.open = lap();
         timings.carry += carrying_time(&chips, &times, &timings);
         if let Some(sender) = &self.timings {
@@ -111,39 +107,54 @@ impl Prover {
         Ok(ShardProof { bytes: frame(&channel.into_proof()), timings })
     }
 
-    /// Builds a task for each chip, executes them, and collects their proofs in order.
+    /// Builds a task for each chip, executes them, collects their proofs in order, and returns how
+    /// long each ran.
     fn prove_chips(
         &self,
-        chips: &[ChipTask],
-        channel: &Channel,
-        fingerprint: &Fingerprint,
+        committed: &dyn Committed,
+        chips: &[ChipTable],
+        channel: &mut Channel,
         report: &(dyn Fn(f64) + Sync),
-    ) -> Result<Vec<ChipProof>, ProveError> {
+    ) -> Result<Vec<Duration>, ProveError> {
         let Settings { workers, track_memory, .. } = self.settings;
+        let fingerprint = &Fingerprint::draw(&mut channel.transcript);
         let (all, done) = (chips.iter().map(cells).sum::<u64>(), &AtomicU64::new(0));
-        let tasks = chips.iter().map(|chip| Task {
+        let parent = &*channel;
+        let tasks = chips.iter().enumerate().map(|(position, chip)| Task {
             name: format!("the chip {}", chip.circuit.name),
-            bytes: chip.bytes().peak(),
+            bytes: committed.chip_bytes(position),
             job: move || {
                 self.cancellation.check()?;
-                let proof = self.pool.install(|| chip.run(channel, fingerprint, track_memory));
+                let (mut fork, start) = (parent.fork(chip.index), Instant::now());
+                committed.prove_chip(position, &mut fork, fingerprint)?;
+                let time = start.elapsed();
                 report((done.fetch_add(cells(chip), Relaxed) + cells(chip)) as f64 / all as f64);
-                proof
+                Ok((fork, time))
             },
         });
         let tasks: Vec<_> = tasks.collect();
-        let budget = tasks.iter().map(|task| task.bytes).max().unwrap_or(0) + BACKFILL_BYTES;
-        schedule::run(tasks, budget, if track_memory { 1 } else { workers })?.into_iter().collect()
+        let budget = committed.budget(tasks.iter().map(|task| task.bytes).max().unwrap_or(0));
+        let proofs = schedule::run(tasks, budget, if track_memory { 1 } else { workers })?;
+        let merge = |(fork, time)| {
+            channel.merge(fork);
+            time
+        };
+        Ok(proofs
+            .into_iter()
+            .collect::<Result<Vec<_>, ProveError>>()?
+            .into_iter()
+            .map(merge)
+            .collect())
     }
 }
 
-fn cells(chip: &ChipTask) -> u64 {
+fn cells(chip: &ChipTable) -> u64 {
     (chip.table.rows() * chip.circuit.committed().count()) as u64
 }
 
 /// The share of the chips that carry memory in the time of the chips, which each ran for `times`,
 /// and in that of the commitment and its opening.
-fn carrying_time(chips: &[ChipTask], times: &[Duration], timings: &Timings) -> Duration {
+fn carrying_time(chips: &[ChipTable], times: &[Duration], timings: &Timings) -> Duration {
     let carriers = ChipId::CARRIERS.map(ChipId::index);
     let share = |weights: Vec<f64>| {
         let carried = chips.iter().zip(&weights).filter(|chip| carriers.contains(&chip.0.index));

@@ -179,8 +179,9 @@ impl<'a> Run<'a> {
         }
         let (limits, cancellation) = (self.limits, &self.proving.cancellation);
         let (loaded, key, start) = (self.program.loaded(), self.program.key(), self.start.clone());
-        let shards = zk_prover::plan_until(loaded, key, start, limits, &mut self.log, cancellation)
-            .map_err(|error| self.explain(error))?;
+        let shards =
+            zk_prover::plan_until(loaded, key, start, limits, None, &mut self.log, cancellation)
+                .map_err(|error| self.explain(error))?;
         let execution = self.judge(shards.execution().clone(), hinted_calls)?;
         Ok(Plan::new(shards, execution, self.proving))
     }

@@ -11,7 +11,8 @@ use zk_verifier::protocol::layout::BLOCK_ROWS;
 use zk_verifier::protocol::parameters;
 use zk_vm::{Op, Program};
 
-use crate::schedule::chip_tasks::{BACKFILL_BYTES, stage_bytes};
+use crate::backend::cpu::{BACKFILL_BYTES, stage_bytes};
+use crate::backend::{DeviceMemory, ShardSize};
 
 /// Bytes for each committed cell: its codeword at rate one half with up to a quarter of padding,
 /// and its share of the Merkle tree.
@@ -59,10 +60,12 @@ impl Add for Counts {
 }
 
 /// The things of which a shard may have only so much.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cost {
     /// Memory, while it is proved and the next shard is traced.
     pub bytes: u64,
+    /// The memory of the backend's device, if it has one.
+    pub device_bytes: u64,
     pub rows: u64,
     pub cells: u64,
     pub records: u64,
@@ -70,12 +73,13 @@ pub struct Cost {
 
 impl Cost {
     /// The most that a shard may cost.
-    pub fn limit(bytes: u64, key: &parameters::Limits) -> Self {
-        Self { bytes, rows: key.rows.into(), cells: key.cells.into(), records: key.records.into() }
+    pub fn limit(bytes: u64, device_bytes: u64, key: &parameters::Limits) -> Self {
+        let [rows, cells, records] = [key.rows, key.cells, key.records].map(u64::from);
+        Self { bytes, device_bytes, rows, cells, records }
     }
 
-    fn parts(self) -> [u64; 4] {
-        [self.bytes, self.rows, self.cells, self.records]
+    fn parts(self) -> [u64; 5] {
+        [self.bytes, self.device_bytes, self.rows, self.cells, self.records]
     }
 
     pub fn fits(self, limit: Self) -> bool {
@@ -89,18 +93,23 @@ struct RowCost {
     height: Height,
     /// Its cells twice, for this shard and the next, and its event in a vector that grew.
     trace_bytes: u64,
+    /// What its proof takes, where it is proved.
     workspace_bytes: u64,
+    columns: u64,
     cells: u64,
     records: u64,
 }
 
 impl RowCost {
-    fn of(Chip { circuit, recipe }: &Chip) -> Self {
+    fn of(Chip { circuit, recipe }: &Chip, device: Option<&dyn DeviceMemory>) -> Self {
         let rows = 1 << 20;
+        let on_cpu = || stage_bytes(circuit, rows).peak();
+        let workspace = device.map_or_else(on_cpu, |device| device.chip_bytes(circuit, rows));
         Self {
             height: circuit.height,
             trace_bytes: 8 * (circuit.columns.len() + recipe.event_words) as u64,
-            workspace_bytes: stage_bytes(circuit, rows).peak().div_ceil(rows as u64),
+            workspace_bytes: workspace.div_ceil(rows as u64),
+            columns: circuit.columns.len() as u64,
             cells: circuit.committed().count() as u64,
             records: circuit.records().count() as u64,
         }
@@ -109,19 +118,21 @@ impl RowCost {
 
 /// Bounds the cost of the shards of one program.
 #[derive(Debug)]
-pub struct CostModel {
+pub struct CostModel<'a> {
+    device: Option<&'a dyn DeviceMemory>,
     chips: Vec<(ChipId, RowCost)>,
     instructions: u64,
     /// No instruction adds more than this.
-    dearest: [u64; 4],
+    dearest: [u64; 5],
 }
 
-impl CostModel {
-    /// The model for `program`.
-    pub fn new(program: &Program) -> Self {
+impl<'a> CostModel<'a> {
+    /// The model for `program`, on the CPU or on `device`.
+    pub fn new(program: &Program, device: Option<&'a dyn DeviceMemory>) -> Self {
         let catalog = Catalog::of(program);
-        let chips = catalog.ids().iter().map(|&id| (id, RowCost::of(id.chip()))).collect();
-        let mut model = Self { chips, instructions: program.code().len() as u64, dearest: [0; 4] };
+        let chips = catalog.ids().iter().map(|&id| (id, RowCost::of(id.chip(), device))).collect();
+        let instructions = program.code().len() as u64;
+        let mut model = Self { device, chips, instructions, dearest: [1; _] };
 
         // A cost is a sum of linear terms and a maximum of them, so it grows no faster than it
         // does for very many of one instruction, each touching only new blocks.
@@ -147,9 +158,9 @@ impl CostModel {
         model
     }
 
-    /// The most memory that one more instruction takes.
-    pub fn dearest_bytes(&self) -> u64 {
-        self.dearest[0]
+    /// The most memory that one more instruction takes, in the process and on a device.
+    pub fn dearest_bytes(&self) -> [u64; 2] {
+        [self.dearest[0], self.dearest[1]]
     }
 
     /// How many more instructions, of whatever kind, a shard surely has room for.
@@ -161,8 +172,8 @@ impl CostModel {
 
     /// A bound on the cost of a shard, which has other shards around it or not.
     pub fn cost(&self, counts: &Counts, among_others: bool) -> Cost {
-        let mut cost = Cost { bytes: counts.touched * BLOCK_BYTES, rows: 0, cells: 0, records: 0 };
-        let mut workspace = 0;
+        let mut cost = Cost { bytes: counts.touched * BLOCK_BYTES, ..Cost::default() };
+        let (mut all_cells, mut workspace, mut fused_workspace) = (0, 0, 0);
         for (id, row) in &self.chips {
             let rows = match row.height {
                 Height::Log2(bits) => 1 << bits,
@@ -174,10 +185,22 @@ impl CostModel {
             cost.rows += rows;
             cost.cells += rows * row.cells;
             cost.records += rows * row.records;
+            all_cells += rows * row.columns;
             workspace = workspace.max(rows * row.workspace_bytes);
+            if let ChipId::Instruction(_) = id {
+                fused_workspace += rows * row.workspace_bytes;
+            }
         }
-        cost.bytes += cost.cells * COMMITMENT_BYTES;
-        cost.bytes += (workspace + BACKFILL_BYTES).max(cost.cells * OPENING_BYTES);
+        if let Some(device) = self.device {
+            // A device cannot swap, so allow for one fused chip that takes every instruction.
+            let largest_chip = workspace.max(fused_workspace);
+            let (rows, committed) = (cost.rows, cost.cells);
+            let size = ShardSize { rows, cells: all_cells, committed, largest_chip };
+            cost.device_bytes = device.shard_bytes(size);
+        } else {
+            cost.bytes += cost.cells * COMMITMENT_BYTES;
+            cost.bytes += (workspace + BACKFILL_BYTES).max(cost.cells * OPENING_BYTES);
+        }
         cost
     }
 

@@ -16,6 +16,7 @@ pub use self::checkpoints::Checkpoints;
 use self::cost::{Cost, CostModel, Counts};
 pub use self::start::Start;
 use self::survey::{Bounds, LEAST_SLICE, Survey, Uses, survey};
+use crate::backend::DeviceMemory;
 use crate::{Cancellation, Fuse, ProveError};
 
 /// The program's code, threads' stacks, counters of lookups, and the proof being verified.
@@ -74,27 +75,35 @@ pub fn plan<'a>(
     limits: Limits,
     log: &mut dyn FnMut(LogStream, &[u8]),
 ) -> Result<Plan<'a>, ProveError> {
-    plan_until(program, key, input.into(), limits, log, &Cancellation::new())
+    plan_until(program, key, input.into(), limits, None, log, &Cancellation::new())
 }
 
-/// As [`plan`], from `start`, unless `cancellation` stops it.
+/// As [`plan`], from `start` and with shards that fit any `device`, unless `cancellation` stops it.
 pub fn plan_until<'a>(
     program: &'a Program,
     key: &'a Key,
     start: Start<'a>,
     limits: Limits,
+    device: Option<&dyn DeviceMemory>,
     log: &mut dyn FnMut(LogStream, &[u8]),
     cancellation: &Cancellation,
 ) -> Result<Plan<'a>, ProveError> {
     let budget = limits.max_memory.unwrap_or_else(available_memory);
-    let model = CostModel::new(program);
+    let model = CostModel::new(program, device);
+    let empty = model.cost(&Counts::ZERO, true);
+    let [row_bytes, device_row_bytes] =
+        model.dearest_bytes().map(|dearest| LEAST_ROW_BYTES.max(2 * LEAST_SLICE * dearest));
+    let device_budget = device.map_or(u64::MAX, DeviceMemory::budget);
+    let least = empty.device_bytes + device_row_bytes;
+    if device_budget < least {
+        return Err(ProveError::TooLittleDeviceMemory { budget: device_budget, least });
+    }
     let key_limits = &key.contents().parameters.limits;
     // A key in memory is some times its file, and the program holds the same again.
     let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + start.input.len() as u64;
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
         let held = fixed_bytes + guest_bytes;
-        let row_bytes = LEAST_ROW_BYTES.max(2 * LEAST_SLICE * model.dearest_bytes());
-        let least = held + with_slack(model.cost(&Counts::ZERO, true).bytes + row_bytes);
+        let least = held + with_slack(empty.bytes + row_bytes);
         if budget < least {
             return Err(ProveError::TooLittleMemory {
                 budget,
@@ -102,7 +111,7 @@ pub fn plan_until<'a>(
             });
         }
         let bounds = Bounds {
-            cost: Cost::limit(without_slack(budget - held), key_limits),
+            cost: Cost::limit(without_slack(budget - held), device_budget, key_limits),
             shard_cycles: limits
                 .shard_cycles
                 .unwrap_or(u64::MAX)

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 use zk_circuit::Ext;
-use zk_verifier::protocol::layout::{BLOCK_BITS, BLOCK_ROWS, Claim, Layout, coefficients};
+use zk_verifier::protocol::layout::{BLOCK_ROWS, Claim, Layout, Piece, coefficients};
 use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_at, eq_table};
 use zk_verifier::protocol::parameters::Code;
 
@@ -46,32 +46,46 @@ pub struct Stack<'a> {
     pub layout: Layout,
     /// Each chip's table and committed columns.
     tables: Vec<(&'a Table, Vec<usize>)>,
-    blocks: Vec<Block<'a>>,
+    blocks: Vec<(&'a ColumnBlock, Place)>,
 }
 
-#[derive(Debug)]
-struct Block<'a> {
-    cells: &'a ColumnBlock,
-    chip: usize,
+/// Where a block of the committed polynomial comes from.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// The chip's position among those in use.
+    pub chip: usize,
     /// Among the chip's committed columns.
-    column: usize,
+    pub column: usize,
     /// Among the chip's blocks.
-    index: usize,
+    pub block: usize,
+}
+
+/// The blocks of the committed polynomial, in order.
+pub fn places(layout: &Layout) -> impl Iterator<Item = Place> {
+    layout.pieces.iter().flat_map(|&Piece { chip, first_row, bits, columns, .. }| {
+        let blocks = first_row / BLOCK_ROWS..(first_row + (1 << bits)) / BLOCK_ROWS;
+        (0..columns)
+            .flat_map(move |column| blocks.clone().map(move |block| Place { chip, column, block }))
+    })
+}
+
+/// The weights of the lanes of a chip of `rows` rows whose claim is at `lane_point`: in the sum of all
+/// its vectors, and in its last one, to cancel the padding.
+pub fn lane_weights(lane_point: &[Ext], rows: usize) -> [Vec<Ext>; 2] {
+    let weights = eq_table(lane_point);
+    let mut cancelling: Vec<Ext> = weights.iter().map(|&weight| -weight).collect();
+    cancelling[..=(rows - 1) % LANES].fill(Ext::default());
+    [weights, cancelling]
 }
 
 impl<'a> Stack<'a> {
     /// Lays out the given columns of `tables`.
     pub fn new(layout: Layout, tables: Vec<(&'a Table, Vec<usize>)>) -> Self {
-        let mut blocks = Vec::new();
-        for piece in &layout.pieces {
-            let (chip, (table, committed)) = (piece.chip, &tables[piece.chip]);
-            let first = piece.first_row / BLOCK_ROWS;
-            for (column, &in_table) in committed.iter().enumerate() {
-                let block =
-                    |index| Block { cells: &table.block(index)[in_table], chip, column, index };
-                blocks.extend((first..first + (1 << (piece.bits - BLOCK_BITS))).map(block));
-            }
-        }
+        let with_cells = |place: Place| {
+            let (table, committed) = &tables[place.chip];
+            (&table.block(place.block)[committed[place.column]], place)
+        };
+        let blocks = places(&layout).map(with_cells).collect();
         Self { layout, tables, blocks }
     }
 
@@ -81,7 +95,7 @@ impl<'a> Stack<'a> {
         Commitment::new(shape, code, |stripe, row| {
             let vector = (stripe << shape.row_bits) + row;
             let block = self.blocks.get(vector / BLOCK_VECTORS);
-            block.map_or(Vector::ZERO, |block| block.cells[vector % BLOCK_VECTORS])
+            block.map_or(Vector::ZERO, |(cells, _)| cells[vector % BLOCK_VECTORS])
         })
     }
 
@@ -108,10 +122,8 @@ impl<'a> Stack<'a> {
                 .evaluate(&|column| table.vector(last)(committed[column]));
             lanes.values.extend([all, Multiplier::new(eq_at(vector_point, last)).times(in_last)]);
 
-            let weights = eq_table(lane_point);
-            let is_padding = |lane: usize| last * LANES + lane >= table.rows();
-            let cancel = |lane| if is_padding(lane) { -weights[lane] } else { Ext::default() };
-            lanes.weights.extend([ExtVector::from_slice(&weights), ExtVector::from_fn(cancel)]);
+            let weights = lane_weights(lane_point, table.rows());
+            lanes.weights.extend(weights.map(|weights| ExtVector::from_slice(&weights)));
         }
         let point = lanes.bind_lowest(channel, grinding, LANE_BITS);
 
@@ -126,13 +138,13 @@ impl<'a> Stack<'a> {
         let blocks = (shape.stripes << shape.row_bits) / BLOCK_VECTORS;
         let fold_lanes = ExtCombination::of(eq_table(&point));
         let entries = |index: usize| {
-            let Some(block) = self.blocks.get(index) else {
+            let Some(&(cells, place)) = self.blocks.get(index) else {
                 return (ExtVector::ZERO, ExtVector::ZERO);
             };
-            let mut cells = *block.cells;
+            let mut cells = *cells;
             Vector::transpose(&mut cells);
-            let coefficient = Multiplier::new(coefficients[block.chip][block.column]);
-            let weights = coefficient.times(row_weights[block.chip][block.index]);
+            let coefficient = Multiplier::new(coefficients[place.chip][place.column]);
+            let weights = coefficient.times(row_weights[place.chip][place.block]);
             (fold_lanes.evaluate(&|lane| cells[lane]), weights)
         };
         let (values, weights) = (0..blocks).into_par_iter().map(entries).unzip();

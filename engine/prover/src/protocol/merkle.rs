@@ -68,18 +68,27 @@ impl Commitment {
         for &position in positions {
             self.codewords.append_leaf(position as usize, &mut bytes);
         }
-        let mut known = positions.to_vec();
-        for level in &self.levels[..self.depth()] {
-            for family in known.chunk_by(|a, b| a / 2 == b / 2) {
-                if let [only_child] = family {
-                    bytes.extend(level[*only_child as usize ^ 1]);
-                }
-            }
-            known.iter_mut().for_each(|position| *position /= 2);
-            known.dedup();
+        for (height, index) in siblings(positions, self.depth()) {
+            bytes.extend(self.levels[height][index as usize]);
         }
         channel.send_merkle(&bytes);
     }
+}
+
+/// The nodes that prove the leaves at strictly increasing `positions` in a tree of `depth`, in the
+/// order of a proof: each with its height, and its index among the nodes of that height.
+pub fn siblings(positions: &[u32], depth: usize) -> Vec<(usize, u32)> {
+    let (mut known, mut siblings) = (positions.to_vec(), Vec::new());
+    for height in 0..depth {
+        for family in known.chunk_by(|a, b| a / 2 == b / 2) {
+            if let [only_child] = family {
+                siblings.push((height, only_child ^ 1));
+            }
+        }
+        known.iter_mut().for_each(|position| *position /= 2);
+        known.dedup();
+    }
+    siblings
 }
 
 /// The encoded stripes, cut into parts as long as a stripe.

@@ -1,6 +1,7 @@
 //! The prover's end of the conversation: what it sends is the proof.
 
 use std::array::from_fn;
+use std::convert::Infallible;
 
 use p3_blake3::Blake3;
 use p3_field::PrimeField32;
@@ -66,29 +67,40 @@ impl Channel {
 
     /// Sends the least nonce that shows `bits` bits of work. Zero bits take no nonce.
     pub fn grind(&mut self, bits: u32) {
-        if bits == 0 {
-            return;
+        let Ok(()) = self.grind_with(bits, |seed| Ok::<_, Infallible>(least_nonce(seed, bits)));
+    }
+
+    /// As [`Self::grind`], where `search` finds that nonce for a seed.
+    pub fn grind_with<E>(
+        &mut self,
+        bits: u32,
+        search: impl FnOnce(&Digest) -> Result<u32, E>,
+    ) -> Result<(), E> {
+        if bits > 0 {
+            let nonce = search(&self.transcript.challenges().bytes())?;
+            self.send_bytes(&nonce.to_le_bytes());
         }
-        let seed = self.transcript.challenges().bytes();
-        let try_batch = |batch: u32| {
-            let messages: [_; BATCH as usize] =
-                from_fn(|index| grinding_message(&seed, batch * BATCH + index as u32));
-            let mut hashes = [[0; 32]; BATCH as usize];
-            Blake3.hash_many(messages.as_flattened(), &mut hashes);
-            let found = hashes.iter().position(|hash| has_zero_bits(hash, bits));
-            found.map(|index| batch * BATCH + index as u32)
-        };
-        let try_share = |share: u32| (share * BATCHES..(share + 1) * BATCHES).find_map(try_batch);
-        let threads = rayon::current_num_threads() as u32;
-        let try_shares =
-            |first| (first..first + threads).into_par_iter().filter_map(try_share).min();
-        let later = || (1..).step_by(threads as usize).find_map(try_shares);
-        let nonce = try_share(0).or_else(later).expect("the search ends only with a nonce");
-        self.send_bytes(&nonce.to_le_bytes());
+        Ok(())
     }
 
     fn send_bytes(&mut self, message: &[u8]) {
         self.transcript.absorb(message);
         self.bytes.extend(message);
     }
+}
+
+fn least_nonce(seed: &Digest, bits: u32) -> u32 {
+    let try_batch = |batch: u32| {
+        let messages: [_; BATCH as usize] =
+            from_fn(|index| grinding_message(seed, batch * BATCH + index as u32));
+        let mut hashes = [[0; 32]; BATCH as usize];
+        Blake3.hash_many(messages.as_flattened(), &mut hashes);
+        let found = hashes.iter().position(|hash| has_zero_bits(hash, bits));
+        found.map(|index| batch * BATCH + index as u32)
+    };
+    let try_share = |share: u32| (share * BATCHES..(share + 1) * BATCHES).find_map(try_batch);
+    let threads = rayon::current_num_threads() as u32;
+    let try_shares = |first| (first..first + threads).into_par_iter().filter_map(try_share).min();
+    let later = || (1..).step_by(threads as usize).find_map(try_shares);
+    try_share(0).or_else(later).expect("the search ends only with a nonce")
 }

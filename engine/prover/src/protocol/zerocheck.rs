@@ -31,7 +31,11 @@ const TASK_COLUMN_BLOCKS: usize = 256;
 
 /// The tiles of workspace that the zerocheck of a chip of `rows` rows takes.
 pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
-    // Which factors become columns does not depend on the challenges.
+    rows.div_ceil(BLOCK_ROWS) * factor_count(circuit)
+}
+
+/// The number of [`factors`], which does not depend on the challenges.
+pub fn factor_count(circuit: &Circuit) -> usize {
     let mut lefts = LeftFactors::default();
     let leaves = Leaf::all(circuit).into_iter().flat_map(|leaf| match leaf {
         Leaf::Record(record) => &record.fields[..],
@@ -42,7 +46,28 @@ pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     exprs.flat_map(|expr| &expr.products).for_each(|product| _ = lefts.choose(product));
     let terms = circuit.identities.iter().flat_map(|identity| &identity.terms);
     let polynomials: BTreeSet<_> = terms.filter_map(|term| orient(circuit, term).0).collect();
-    rows.div_ceil(BLOCK_ROWS) * (1 + 2 * (lefts.0.len() + polynomials.len()))
+    1 + 2 * (lefts.0.len() + polynomials.len())
+}
+
+/// The combination by `weight` of all that the zerocheck proves, as the first of these functions of a
+/// row plus the others multiplied two by two.
+pub fn factors(circuit: &Circuit, fingerprint: &Fingerprint, weight: Ext) -> Vec<ExtAffine> {
+    let Quadratic { affine, lefts, mut rights, polynomials } =
+        Quadratic::combine(circuit, fingerprint, weight);
+    let mut factors = vec![affine];
+    for (terms, index) in lefts.0 {
+        let mut left = ExtAffine::default();
+        left.add(Ext::ONE, &Affine { constant: F::ZERO, terms });
+        factors.extend([left, std::mem::take(&mut rights[index])]);
+    }
+    factors.extend(polynomials.into_iter().flatten());
+    factors
+}
+
+/// The sumcheck's form of `count` [`factors`].
+fn form(count: usize) -> Form {
+    let products = (1..count).step_by(2).map(|left| sumcheck::Term::Product(left, left + 1));
+    [sumcheck::Term::Linear(0)].into_iter().chain(products).map(|term| vec![term]).collect()
 }
 
 /// Proves the zerocheck that follows a tower which ended at `leaves`.
@@ -55,7 +80,9 @@ pub fn prove(
 ) -> ChipClaim {
     let weight = channel.transcript.challenge();
     let claim = claimed_sum(circuit, table.rows(), fingerprint, weight, leaves);
-    let (form, factors) = Quadratic::combine(circuit, fingerprint, weight).compile();
+    let factors: Vec<_> =
+        factors(circuit, fingerprint, weight).iter().map(ExtCombination::new).collect();
+    let form = form(factors.len());
     let padding = factors.iter().map(|factor| factor.evaluate(&|_| Vector::ZERO)).collect();
     let length = tile_length(table.vectors());
     let mut workspace = Workspace::new(table.blocks(), factors.len());
@@ -189,23 +216,6 @@ impl Quadratic {
             self.rights.resize_with(self.lefts.0.len(), ExtAffine::default);
             self.rights[index].add(weight * scale, right);
         }
-    }
-
-    /// The form, which is the first column plus the others multiplied two by two, and the function that gives each of its columns.
-    fn compile(self) -> (Form, Vec<ExtCombination>) {
-        let mut columns = vec![ExtCombination::new(&self.affine)];
-        for (terms, index) in self.lefts.0 {
-            let mut left = ExtAffine::default();
-            left.add(Ext::ONE, &Affine { constant: F::ZERO, terms });
-            columns.extend([&left, &self.rights[index]].map(ExtCombination::new));
-        }
-        for factors in &self.polynomials {
-            columns.extend(factors.iter().map(ExtCombination::new));
-        }
-        let products =
-            (1..columns.len()).step_by(2).map(|left| sumcheck::Term::Product(left, left + 1));
-        let terms = [sumcheck::Term::Linear(0)].into_iter().chain(products);
-        (terms.map(|term| vec![term]).collect(), columns)
     }
 }
 

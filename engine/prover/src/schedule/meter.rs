@@ -4,6 +4,12 @@ use std::alloc::{GlobalAlloc, Layout};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicI64};
 
+use crate::ProveError;
+
+/// By how much a tracked stage may take more than its estimate, and less.
+const UNDER_ESTIMATE: u64 = 1 << 20;
+const OVER_ESTIMATE: u64 = 5 << 20;
+
 static COUNTING: AtomicBool = AtomicBool::new(false);
 static LIVE: AtomicI64 = AtomicI64::new(0);
 static PEAK: AtomicI64 = AtomicI64::new(0);
@@ -55,4 +61,29 @@ pub fn measure<R>(work: impl FnOnce() -> R) -> (R, u64) {
     let result = work();
     COUNTING.store(false, Relaxed);
     (result, PEAK.load(Relaxed) as u64)
+}
+
+/// Fails unless the `actual` bytes of a `stage` of `subject` are close to their `estimate`.
+pub fn hold_to_estimate(
+    subject: &str,
+    stage: &'static str,
+    estimate: u64,
+    actual: u64,
+) -> Result<(), ProveError> {
+    if actual > estimate + UNDER_ESTIMATE || estimate > actual + OVER_ESTIMATE {
+        return Err(ProveError::Estimate { subject: subject.to_owned(), stage, estimate, actual });
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_estimate_may_be_one_mebibyte_under_and_five_over() {
+        let holds = |actual: u64| hold_to_estimate("add", "tower", 10 << 20, actual).is_ok();
+        let edges = [(5 << 20) - 1, 5 << 20, 11 << 20, (11 << 20) + 1];
+        assert_eq!(edges.map(holds), [false, true, true, false]);
+    }
 }

@@ -3,7 +3,6 @@
 //! The caller builds the tasks, each with an estimate of its peak. They start largest first, and
 //! whatever fits beside the running ones fills the gaps. Results are collected in the tasks' order.
 
-pub mod chip_tasks;
 pub mod meter;
 mod queue;
 pub mod settings;

@@ -52,6 +52,11 @@ impl Table {
         self.rows.div_ceil(BLOCK_ROWS)
     }
 
+    /// The columns of all its blocks.
+    pub fn cells(&self) -> &[ColumnBlock] {
+        &self.cells
+    }
+
     /// The columns of a block.
     #[inline(always)]
     pub fn block(&self, block: usize) -> &[ColumnBlock] {

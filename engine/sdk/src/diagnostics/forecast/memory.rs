@@ -5,7 +5,7 @@
 //! allocations do not fit. The share that stays as holes was fitted to measured runs.
 
 use zk_prover::Trace;
-use zk_prover::schedule::chip_tasks::{BACKFILL_BYTES, stage_bytes};
+use zk_prover::backend::cpu::{BACKFILL_BYTES, stage_bytes};
 use zk_verifier::protocol::KeyContents;
 use zk_verifier::protocol::layout::{BLOCK_ROWS, Layout};
 use zk_verifier::protocol::multilinear::LANES;
