@@ -1,11 +1,13 @@
-//! Makes RV32IM programs for tests, and runs them under QEMU for the expected results.
+//! Makes RV32IM programs for tests, and runs them under QEMU for the expected results. Also
+//! stands in for a GPU.
 //!
 //! This crate is internal to cargo-zk. It shares no code with the decoder that it helps to test,
 //! and it panics on misuse, since that is a fault in a test.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod asm;
 mod elf;
+pub mod gpu;
 pub mod guests;
 pub mod qemu;
 mod random;
