@@ -34,7 +34,7 @@ Result check_shape(const Kernel& kernel, Dim grid, Dim block) {
 // lies in an allocation.
 Result use_addresses(const Kernel& kernel, unsigned index, const char* bytes, Stream* stream) {
     const Parameter& parameter = kernel.parameters[index];
-    if (parameter.alignment < 8 || parameter.may_have_padding) return SUCCESS;
+    if (parameter.alignment < 8) return SUCCESS;
     for (size_t at = 0; at < parameter.size; at += 8) {
         uintptr_t word;
         memcpy(&word, bytes + at, 8);
@@ -62,6 +62,7 @@ Result copy_arguments(Launch& launch, void** given, Stream* stream) {
             return violation(INVALID_VALUE, "%s: argument %u is missing", kernel.name, i);
         }
         launch.arguments.push_back(memcpy(launch.bytes + start, given[i], parameter.size));
+        parameter.clear_padding(launch.bytes + start);
         TRY(use_addresses(kernel, i, launch.bytes + start, stream));
     }
     return SUCCESS;

@@ -27,7 +27,7 @@ void fill_with_garbage(char* start, size_t size) {
 void release(const Allocation& allocation) {
     char* start = allocation.start;
     size_t size = allocation.size;
-    auto intact = [](char* at) { return size_t(std::count(at, at + margin, margin_byte)) == margin; };
+    auto intact = [](char* at) { return std::count(at, at + margin, margin_byte) == margin; };
     if (!intact(start - margin) || !intact(start + size)) {
         violation(ILLEGAL_ADDRESS, "a kernel wrote outside an allocation of %zu bytes", size);
     }
@@ -56,7 +56,8 @@ Result use(const char* call, Allocation& allocation, Stream* stream) {
     }
     if (allocation.creation.in_flight(stream)) {
         return violation(ILLEGAL_ADDRESS,
-                         "%s uses memory allocated on another stream, not synchronised since", call);
+                         "%s uses memory allocated on another stream, not synchronised since",
+                         call);
     }
     allocation.uses.note_next(stream);
     return SUCCESS;

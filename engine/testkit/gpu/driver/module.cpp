@@ -90,8 +90,8 @@ EXPORT Result cuModuleLoadData(Module** out, const char* bytes) {
     if (!library) return violation(INVALID_IMAGE, "cannot load a module: %s", dlerror());
 
     auto* exports = static_cast<const Exports*>(dlsym(library, "stand_in_exports"));
-    auto* module = *out =
-        new Module{current, file, library, exports->place, {}, shared_variables(object, library), {}};
+    auto* module = *out = new Module{current, file, library, exports->place, {}, {}, {}};
+    module->shared = shared_variables(object, library);
     for (const Kernel* kernel = exports->kernels; kernel->name; kernel++) {
         module->functions.push_back({module, kernel});
         driver.counts.kernels.try_emplace(kernel->name, 0);

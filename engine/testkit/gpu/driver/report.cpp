@@ -40,7 +40,9 @@ void write_report() {
     };
     for (auto [key, value] : lines) fprintf(file, "%s %lu\n", key, value);
     if (counts.device >= 0) fprintf(file, "device %d\n", counts.device);
-    for (auto& [name, count] : counts.kernels) fprintf(file, "kernel %s %lu\n", name.c_str(), count);
+    for (auto& [name, count] : counts.kernels) {
+        fprintf(file, "kernel %s %lu\n", name.c_str(), count);
+    }
     fclose(file);
 }
 

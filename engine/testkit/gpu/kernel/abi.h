@@ -18,7 +18,7 @@ struct Parameter {
     unsigned size, alignment;
     bool is_pointer;
     // Padding holds stale bytes, which must not be mistaken for addresses.
-    bool may_have_padding;
+    void (*clear_padding)(void* argument);
 };
 
 struct Kernel {

@@ -68,12 +68,16 @@ namespace stand_in {
 template <class T> constexpr bool is_pointer = false;
 template <class T> constexpr bool is_pointer<T*> = true;
 
+template <class T> void clear_padding(void* value) {
+    __builtin_clear_padding(static_cast<T*>(value));
+}
+
 // Learns a kernel's parameters from its type.
 template <auto kernel> struct Entry;
 
 template <class... P, void (*kernel)(P...)> struct Entry<kernel> {
     static constexpr Parameter parameters[sizeof...(P) + 1] = {
-        {sizeof(P), alignof(P), is_pointer<P>, !__has_unique_object_representations(P)}...};
+        {sizeof(P), alignof(P), is_pointer<P>, clear_padding<P>}...};
 
     template <unsigned... index> static void run(void* const* arguments) {
         kernel(*static_cast<const P*>(arguments[index])...);

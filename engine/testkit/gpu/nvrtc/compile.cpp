@@ -92,7 +92,8 @@ Words code_flags() {
 // Builds `folder/module.so`. The preprocessor runs first and alone, with CUDA's keywords still
 // undefined, so that just the kernels that the compiler will see can be listed.
 bool build(const fs::path& folder, const Source& source, const Words& flags, std::string& log) {
-    bool written = write_file(folder / "main.cu", "#line 1 \"" + source.name + "\"\n" + source.text);
+    std::string first_line = "#line 1 \"" + source.name + "\"\n";
+    bool written = write_file(folder / "main.cu", first_line + source.text);
     for (auto& [name, text] : source.headers) {
         written &= write_file(folder / "include" / fs::path(name).relative_path(), text);
     }

@@ -12,7 +12,9 @@ struct Scanner {
 
     bool done() const { return at >= text.size(); }
 
-    bool in_word() const { return !done() && (isalnum((unsigned char)text[at]) || text[at] == '_'); }
+    bool in_word() const {
+        return !done() && (isalnum((unsigned char)text[at]) || text[at] == '_');
+    }
 
     // The next word or single character, past blanks and the preprocessor's line markers.
     std::string token() {

@@ -6,6 +6,10 @@ struct alignas(16) Scaling {
     unsigned factor, offset;
 };
 
+struct alignas(16) Padded {
+    unsigned* words;
+};
+
 struct Huge {
     unsigned words[1024];
 };
@@ -69,6 +73,8 @@ KERNEL split_barrier() {
 }
 
 KERNEL write_at(unsigned* out, unsigned index) { out[index] = 1; }
+
+KERNEL write_padded(Padded out) { out.words[0] = 1; }
 
 KERNEL read_at(unsigned* out, unsigned index) { out[0] = out[index]; }
 

@@ -46,10 +46,12 @@ fn only_live_allocations_may_be_used() {
         gpu.free(buffer);
         gpu.free(buffer);
     });
-    violates("scale uses freed memory", |gpu| {
-        let buffer = gpu.allocate(256);
-        gpu.free(buffer);
-        gpu.launch(c"scale", [1, 1, 256], &[&[0], &[buffer, 0]]);
+    violates("write_padded uses freed memory", |gpu| {
+        let (live, freed) = (gpu.allocate(1), gpu.allocate(1));
+        gpu.free(freed);
+        // An address in a structure's padding is no use of it.
+        assert_eq!(gpu.launch(c"write_padded", [1; 3], &[&[live, freed]]), 0);
+        gpu.launch(c"write_padded", [1; 3], &[&[freed, live]]);
     });
     violates("does not point to device memory", |gpu| {
         gpu.run(c"write_at", [0u32].as_mut_ptr() as usize, 0);
