@@ -35,4 +35,4 @@ pub use progress::{Progress, ShardTimings, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;
 pub use schedule::settings::Settings;
-pub use trace::{Span, Table, Trace, fill};
+pub use trace::{ColumnBlock, Span, Table, Trace, fill};
