@@ -68,8 +68,8 @@ pub enum Command {
     VerifyConstraints(verify_constraints::VerifyConstraints),
     /// Show what a run's proof will cost: each chip, the time and the memory
     Stats(stats::Stats),
-    /// Check the guest toolchain, the linker and the vector instructions
-    Doctor,
+    /// Check the guest toolchain, the linker, the vector instructions and the GPU
+    Doctor(doctor::Doctor),
     /// Print a script that completes these commands in a shell
     Completions(completions::Completions),
 }
@@ -113,7 +113,7 @@ impl Command {
             Self::RomSetup(command) => command.run(shell),
             Self::VerifyConstraints(command) => command.run(shell),
             Self::Stats(command) => command.run(shell),
-            Self::Doctor => doctor::run(shell),
+            Self::Doctor(command) => command.run(shell),
             Self::Completions(command) => command.run(shell),
         }
     }

@@ -16,6 +16,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("Write the key to hand to verifiers", "keygen --out-vk vk.bin"),
     ("Prove a run whose output must be 4191", "prove --hints=10 --public-io=4191 --out-vk vk.bin"),
     ("Prove a long run in little memory", "prove --hints-file input.bin --max-memory 1GiB"),
+    ("Prove on the second NVIDIA GPU", "prove --hints=10 --backend cuda --device 1"),
     ("Check proof.bin against vk.bin", "verify"),
     ("Also require an output", "verify --vk guest.vk --proof run.proof --public-io=4191"),
     ("Run an ELF on one word of private input", "raw-run guest.elf --hints=10"),
@@ -27,6 +28,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("Predict the time and memory of a proof", "stats --hints=10"),
     ("The same for an ELF, in shards", "stats --elf guest.elf --max-memory 1GiB --json"),
     ("Find out why guests do not build", "doctor"),
+    ("Test every CUDA kernel against the CPU", "doctor --gpu"),
     (
         "For bash; then add `source ~/.cargo-zk.bash` to ~/.bashrc",
         "completions bash > ~/.cargo-zk.bash",

@@ -1,5 +1,8 @@
 //! `cargo zk doctor`.
 
+mod gpu;
+
+use clap::Args;
 use serde::Serialize;
 use serde_json::json;
 use zk_build::{Environment, toolchain_report};
@@ -7,6 +10,16 @@ use zk_build::{Environment, toolchain_report};
 use crate::error::{Error, Result};
 use crate::shell::Shell;
 use crate::simd;
+
+#[derive(Args)]
+pub struct Doctor {
+    /// Also run every CUDA kernel against the CPU, and print their rates
+    #[arg(long)]
+    gpu: bool,
+    /// The GPU to look at, counted from 0
+    #[arg(long, value_name = "N", default_value_t = 0, allow_negative_numbers = true)]
+    device: u32,
+}
 
 #[derive(Serialize)]
 struct Check {
@@ -24,11 +37,42 @@ enum Status {
     Ok,
     /// Everything works, but slower than it could.
     Warning,
-    /// Guests cannot be built.
+    /// Guests cannot be built, or the GPU that was to be tested does not work.
     Fault,
 }
 
-pub fn run(shell: &Shell) -> Result {
+impl Doctor {
+    pub fn run(self, shell: &Shell) -> Result {
+        let mut checks = Vec::from(building());
+        let builds = checks.iter().all(|check| check.status != Status::Fault);
+        checks.push(vector_instructions());
+        let (gpu, rates) = match self.gpu {
+            true => gpu::test(self.device, shell),
+            false => (gpu::look_for(self.device), Vec::new()),
+        };
+        let gpu_failure = (gpu.status == Status::Fault).then(|| gpu.detail.clone());
+        checks.push(gpu);
+
+        let mut report = json!({
+            "ok": builds && gpu_failure.is_none(),
+            "checks": checks,
+            "simd": zk_prover::simd(),
+            "threads": zk_prover::Prover::new(zk_prover::Settings::default())?.threads(),
+        });
+        if !rates.is_empty() {
+            report["rates"] = json!(rates);
+        }
+        let lines = || checks.iter().map(Check::text).chain(rates.iter().map(gpu::Rate::text));
+        shell.report(&report, || lines().collect())?;
+        match gpu_failure {
+            Some(cause) => Err(Error::new(cause)),
+            None if builds => Ok(()),
+            None => Err(Error::new("guests cannot be built until the faults are mended")),
+        }
+    }
+}
+
+fn building() -> [Check; 3] {
     let found = toolchain_report(&Environment::default());
     let toolchain = found.toolchain.map(|it| format!("{} ({})", it.version, it.rustc.display()));
     let linker = found.linker.map(|linker| linker.display().to_string());
@@ -36,25 +80,7 @@ pub fn run(shell: &Shell) -> Result {
         Some(folder) => format!("cached in {}", folder.display()),
         None => "not cached yet; the first build compiles it".to_owned(),
     };
-    let checks = [
-        Check::of("toolchain", toolchain),
-        Check::of("linker", linker),
-        Check::ok("std", guest_std),
-        vector_instructions(),
-    ];
-
-    let healthy = checks.iter().all(|check| check.status != Status::Fault);
-    let report = json!({
-        "ok": healthy,
-        "checks": checks,
-        "simd": zk_prover::simd(),
-        "threads": zk_prover::Prover::new(zk_prover::Settings::default())?.threads(),
-    });
-    shell.report(&report, || checks.iter().map(Check::text).collect())?;
-    if !healthy {
-        return Err(Error::new("guests cannot be built until the faults are mended"));
-    }
-    Ok(())
+    [Check::of("toolchain", toolchain), Check::of("linker", linker), Check::ok("std", guest_std)]
 }
 
 fn vector_instructions() -> Check {

@@ -8,13 +8,13 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 use zk_prover::{Settings, Timings};
-use zk_sdk::{Expected, Plan, Verifier};
+use zk_sdk::{Backend, Expected, Plan, Verifier};
 
 use super::verify::{Checked, check};
 use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
 use crate::guest::{Guest, Source};
-use crate::options::{RunOptions, ShardOptions};
+use crate::options::{BackendOptions, RunOptions, ShardOptions};
 use crate::profiling::{Profiled, ProfilingOptions, Span};
 use crate::progress::{RunBar, extent};
 use crate::report::{Outcome, Proving, Report};
@@ -37,6 +37,8 @@ pub struct Prove<S: Source> {
     #[command(flatten)]
     shards: ShardOptions,
     #[command(flatten)]
+    backend: BackendOptions,
+    #[command(flatten)]
     profiling: ProfilingOptions,
     #[command(flatten)]
     source: S,
@@ -52,6 +54,7 @@ impl<S: Source> Prove<S> {
         // A bad variable should fail before the build does.
         Settings::from_env()?;
         let mut job = self.run.read(shell)?;
+        let backend = self.backend.open(shell)?;
         let start = Instant::now();
         self.source.start_native(&mut job, shell)?;
         let elf = self.source.elf(shell)?;
@@ -64,7 +67,8 @@ impl<S: Source> Prove<S> {
         let guest = Guest::load(&elf)?;
         let mut draft = proof_file.draft()?;
         let bar = RunBar::new("Proving", shell);
-        let run = job.run(&guest, shell).mock(self.mock).on_progress(move |done| {
+        let run = job.run(&guest, shell).backend(&backend).mock(self.mock);
+        let run = run.on_progress(move |done| {
             bar.update((done.shard, done.shards), (done.cycles, done.total_cycles));
         });
         let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
@@ -75,11 +79,13 @@ impl<S: Source> Prove<S> {
         let proving = if self.mock {
             plan.prove_to(&mut draft).map(|()| None)?
         } else {
-            Some(prove(plan, planning, &mut draft, profile.and(Some(&mut spans)), shell)?)
+            let spans = profile.and(Some(&mut spans));
+            Some(prove(plan, planning, &backend, &mut draft, spans, shell)?)
         };
         let key = guest.program.key();
         let verifier = Verifier::new(key).expect(Expected::anything()).allow_mock(self.mock);
-        let facts = verify(&verifier, &mut draft, &outcome)?.announce(key, &self.out_proof, shell);
+        let facts = verify(&verifier, &mut draft, &outcome, &backend)?;
+        let facts = facts.announce(key, &self.out_proof, shell);
 
         let mut key = key.as_bytes();
         let mut outputs: Vec<(_, &mut dyn Read)> = vec![(&proof_file, &mut draft)];
@@ -105,10 +111,12 @@ impl<S: Source> Prove<S> {
     }
 }
 
-/// Proves `plan`, which took `planning` to make, into `draft`, and adds its span to any `spans`.
+/// Proves `plan`, which took `planning` to make for `backend`, into `draft`, and adds its span to
+/// any `spans`.
 fn prove(
     plan: Plan,
     planning: Duration,
+    backend: &Backend,
     draft: &mut File,
     spans: Option<&mut Vec<Span>>,
     shell: &Shell,
@@ -145,17 +153,26 @@ fn prove(
         }
         shell.status("Carrying", format!("memory between shards took {carry:.2?} of those"));
     }
-    Ok(Proving { prove_seconds, phases, carry_seconds, threads, simd, backend: "cpu" })
+    Ok(Proving { prove_seconds, phases, carry_seconds, threads, simd, backend: backend.name() })
 }
 
 /// Checks that the proof in `draft` holds and states `run`, and leaves the file at its start.
-fn verify(verifier: &Verifier, draft: &mut File, run: &Outcome) -> Result<Checked> {
-    let bug = |fault: String| {
-        Error::new(format!(
-            "the new proof {fault}\nthis is a bug in cargo-zk; \
-             `cargo zk verify-constraints` on the same guest, input and shard options may locate it"
-        ))
+fn verify(
+    verifier: &Verifier,
+    draft: &mut File,
+    run: &Outcome,
+    backend: &Backend,
+) -> Result<Checked> {
+    let advice = match backend.gpu() {
+        Some(_) => {
+            "this is a fault of the GPU or a bug in cargo-zk; `cargo zk doctor --gpu` tests the card"
+        }
+        None => {
+            "this is a bug in cargo-zk; `cargo zk verify-constraints` on the same guest, input \
+                 and shard options may locate it"
+        }
     };
+    let bug = |fault: String| Error::new(format!("the new proof {fault}\n{advice}"));
     let unreadable = |cause| Error::new(format!("could not read the new proof back: {cause}"));
     draft.rewind().map_err(unreadable)?;
     let checked = check(verifier, &*draft).map_err(|cause| match cause {

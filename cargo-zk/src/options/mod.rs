@@ -1,5 +1,6 @@
 //! The options that several commands share.
 
+mod backend;
 mod cargo;
 mod expected;
 mod hints;
@@ -8,6 +9,7 @@ mod run;
 mod shards;
 mod words;
 
+pub use backend::BackendOptions;
 pub use cargo::CargoOptions;
 pub use expected::ExpectedOptions;
 pub use hints::NOT_LINKED;

@@ -86,6 +86,9 @@ pub enum Error {
     /// The run's [`Cancellation`](crate::Cancellation) was cancelled.
     #[error("the run was cancelled")]
     Cancelled,
+    /// The [GPU](crate::Backend) cannot be used, has too little memory, or failed.
+    #[error("{0}")]
+    Gpu(String),
     /// The prover could not start or go on, for the reason given.
     #[error("{0}")]
     Prover(String),
@@ -114,6 +117,9 @@ impl Error {
             ProveError::TooManyShards { limit } => Self::TooManyShards { limit },
             ProveError::Cancelled => Self::Cancelled,
             ProveError::Write(cause) => Self::Stream(cause),
+            gpu @ (ProveError::Device(_) | ProveError::TooLittleDeviceMemory { .. }) => {
+                Self::Gpu(gpu.to_string())
+            }
             other => Self::Prover(other.to_string()),
         }
     }

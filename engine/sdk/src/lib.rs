@@ -25,6 +25,7 @@
 //! `-Ctarget-cpu=native`, and optimise dependencies in every profile that proves.
 #![deny(unsafe_code)]
 
+mod backend;
 #[doc(hidden)]
 pub mod cache;
 #[doc(hidden)]
@@ -45,6 +46,7 @@ pub mod proof_stream;
 mod run;
 mod verifier;
 
+pub use backend::Backend;
 pub use error::{Error, GuestFailure};
 pub use expected::Expected;
 pub use input::Input;

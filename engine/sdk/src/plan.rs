@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use zk_prover::{Prover, Settings, Timings};
 
-use crate::{Cancellation, Error, Execution, Proof};
+use crate::{Backend, Cancellation, Error, Execution, Proof};
 
 /// A run that halted and was cut into shards. [`Run::plan`](crate::Run::plan) makes one.
 pub struct Plan<'a> {
@@ -16,6 +16,7 @@ pub struct Plan<'a> {
 
 /// The options of a run that concern its proof.
 pub(crate) struct Proving<'a> {
+    pub backend: Backend,
     pub threads: Option<usize>,
     pub mock: bool,
     pub on_progress: Box<dyn FnMut(Progress) + Send + 'a>,
@@ -25,7 +26,7 @@ pub(crate) struct Proving<'a> {
 impl Default for Proving<'_> {
     fn default() -> Self {
         let (on_progress, cancellation) = (Box::new(drop), Cancellation::new());
-        Self { threads: None, mock: false, on_progress, cancellation }
+        Self { backend: Backend::cpu(), threads: None, mock: false, on_progress, cancellation }
     }
 }
 
@@ -88,7 +89,8 @@ impl<'a> Plan<'a> {
         let threads = self.proving.threads;
         let prover =
             Settings::from_env().and_then(|settings| Prover::new(Settings { threads, ..settings }));
-        Ok(prover.map_err(Error::of_prover)?.until(&self.proving.cancellation))
+        let prover = prover.map_err(Error::of_prover)?.on(self.proving.backend.engine());
+        Ok(prover.until(&self.proving.cancellation))
     }
 
     /// As [`Self::prove_to`], and says where the time went. Internal to cargo-zk.

@@ -9,7 +9,9 @@ use crate::diagnostics::{LastLine, Profile, Profiler, describe};
 use crate::escape::StreamEscaper;
 use crate::hints::{ExecutorSink, Hints, HintsProcessor, HintsStream};
 use crate::plan::{Plan, Proving};
-use crate::{Cancellation, Error, Expected, Input, LogStream, Output, Program, Progress, Proof};
+use crate::{
+    Backend, Cancellation, Error, Expected, Input, LogStream, Output, Program, Progress, Proof,
+};
 
 /// The cycles between two looks at the cancellation.
 const SLICE_CYCLES: u64 = 1 << 22;
@@ -96,6 +98,12 @@ impl<'a> Run<'a> {
         self
     }
 
+    /// Where it is proved. By default, on the CPU. On a GPU, shards are cut to fit its memory too.
+    pub fn backend(mut self, backend: &Backend) -> Self {
+        self.proving.backend = backend.clone();
+        self
+    }
+
     /// The threads that prove. By default, or with 0: `RAYON_NUM_THREADS`, or one for each core.
     pub fn threads(mut self, threads: usize) -> Self {
         self.proving.threads = Some(threads);
@@ -179,8 +187,9 @@ impl<'a> Run<'a> {
         }
         let (limits, cancellation) = (self.limits, &self.proving.cancellation);
         let (loaded, key, start) = (self.program.loaded(), self.program.key(), self.start.clone());
+        let (backend, log) = (self.proving.backend.engine(), &mut self.log);
         let shards =
-            zk_prover::plan_until(loaded, key, start, limits, None, &mut self.log, cancellation)
+            zk_prover::plan_until(loaded, key, start, limits, backend.memory(), log, cancellation)
                 .map_err(|error| self.explain(error))?;
         let execution = self.judge(shards.execution().clone(), hinted_calls)?;
         Ok(Plan::new(shards, execution, self.proving))

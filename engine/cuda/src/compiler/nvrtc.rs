@@ -95,7 +95,7 @@ impl Nvrtc {
         extra: &[&str],
     ) -> Result<Compiled, CudaError> {
         let failure = |error: NvrtcError, log: &str| CudaError::Compile {
-            name: source.name.clone(),
+            name: source.to_string(),
             cause: format!("{:?}", error.0),
             log: log.trim().chars().take(SHOWN_LOG_CHARACTERS).collect(),
         };

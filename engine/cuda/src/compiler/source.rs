@@ -1,5 +1,6 @@
 //! The text of the kernels.
 
+use std::fmt;
 use std::sync::LazyLock;
 
 use zk_circuit::Circuit;
@@ -38,7 +39,7 @@ pub(super) const OPTIONS: [&str; 1] = ["--std=c++17"];
 #[derive(Clone, Debug)]
 pub struct Source {
     /// Shown in errors. It is no part of what is compiled.
-    pub(super) name: String,
+    name: String,
     pub(super) text: String,
 }
 
@@ -60,6 +61,13 @@ impl Source {
         static SHARED: LazyLock<blake3::Hash> =
             LazyLock::new(|| blake3::hash(format!("{FILES:?} {OPTIONS:?}").as_bytes()));
         blake3::keyed_hash(SHARED.as_bytes(), self.text.as_bytes())
+    }
+}
+
+/// What it is the source of.
+impl fmt::Display for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
     }
 }
 

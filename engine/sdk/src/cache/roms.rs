@@ -1,29 +1,20 @@
-//! A program's native code, kept between processes. Internal to cargo-zk.
-//!
-//! Each translation is one file, named by the ELF's hash and the version. It holds a seal and then
-//! the code. The seal is a hash of the code, the ELF, the version and the translator, so a file that
-//! is damaged, stale or misplaced is as good as missing. The code will be executed, so a file that
-//! another user could have written is ignored too.
+//! A program's native code. Each translation is one file, named by the ELF's hash and the version.
 
-use std::cmp::Reverse;
-use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use blake3::{Hash, OUT_LEN};
+use blake3::Hash;
 use zk_vm::{CodeStore, TRANSLATOR, Translation};
 
+use super::sealed::SealedFiles;
+
 const VERSION: &str = env!("CARGO_PKG_VERSION");
-/// The oldest files are removed beyond either of these.
 const MAX_FILES: usize = 256;
-const MAX_BYTES: u64 = 1 << 30;
-/// That of a file that is being written, or whose writer was killed.
-const PARTIAL: &str = "partial";
 
 /// The files of one program.
 #[derive(Clone, Debug)]
 pub struct RomCache {
-    folder: PathBuf,
+    files: SealedFiles,
     elf: Hash,
     translator: u64,
 }
@@ -31,40 +22,23 @@ pub struct RomCache {
 impl RomCache {
     /// That of `elf`, under cargo-zk's cache folder.
     pub(crate) fn new(cache: &Path, elf: &[u8]) -> Self {
-        Self { folder: cache.join("roms"), elf: blake3::hash(elf), translator: TRANSLATOR }
+        let extensions = Translation::ALL.map(extension).into();
+        let files = SealedFiles { path: cache.join("roms"), extensions, max_files: MAX_FILES };
+        Self { files, elf: blake3::hash(elf), translator: TRANSLATOR }
     }
 
     /// The file of a translation.
     pub fn path(&self, translation: Translation) -> PathBuf {
-        self.folder.join(format!("{}-{VERSION}.{}", self.elf, extension(translation)))
+        self.files.path.join(self.name(translation))
     }
 
-    fn seal(&self, translation: Translation, code: &[u8]) -> Hash {
+    fn name(&self, translation: Translation) -> String {
+        format!("{}-{VERSION}.{}", self.elf, extension(translation))
+    }
+
+    fn subject(&self, translation: Translation) -> String {
         let Self { elf, translator, .. } = self;
-        let subject = format!("{elf} {VERSION} {translator:016x} {}\n", extension(translation));
-        blake3::Hasher::new().update(subject.as_bytes()).update(code).finalize()
-    }
-
-    /// Removes the oldest of the cache's files beyond its limits.
-    fn prune(&self) -> io::Result<()> {
-        let is_ours = |path: &PathBuf| {
-            let names = Translation::ALL.map(extension).into_iter().chain([PARTIAL]);
-            path.extension().is_some_and(|it| names.into_iter().any(|name| it == name))
-        };
-        let paths = fs::read_dir(&self.folder)?.flatten().map(|entry| entry.path());
-        let mut files: Vec<_> = (paths.filter(is_ours))
-            .filter_map(|path| Some((path.symlink_metadata().ok()?, path)))
-            .collect();
-        files.sort_by_key(|(metadata, _)| Reverse(metadata.modified().ok()));
-        let mut bytes = 0;
-        for (newer, (metadata, path)) in files.into_iter().enumerate() {
-            bytes += metadata.len();
-            if newer >= MAX_FILES || bytes > MAX_BYTES {
-                // Another process may have been first.
-                let _ = fs::remove_file(path);
-            }
-        }
-        Ok(())
+        format!("{elf} {VERSION} {translator:016x} {}", extension(translation))
     }
 }
 
@@ -73,25 +47,11 @@ impl RomCache {
 #[allow(unsafe_code)]
 unsafe impl CodeStore for RomCache {
     fn load(&self, translation: Translation, max_bytes: usize) -> Option<Vec<u8>> {
-        let path = self.path(translation);
-        // Opening a pipe would wait for a writer.
-        let mut file = path.is_file().then(|| File::open(&path).ok())??;
-        let length = file.metadata().ok().filter(is_private)?.len().checked_sub(OUT_LEN as u64)?;
-        let length = usize::try_from(length).ok().filter(|&length| length <= max_bytes)?;
-        let (mut seal, mut code) = ([0; OUT_LEN], vec![0; length]);
-        file.read_exact(&mut seal).and_then(|()| file.read_exact(&mut code)).ok()?;
-        (self.seal(translation, &code) == seal).then_some(code)
+        self.files.load(&self.name(translation), &self.subject(translation), max_bytes)
     }
 
     fn save(&self, translation: Translation, code: &[u8]) -> io::Result<()> {
-        fs::create_dir_all(&self.folder)?;
-        let suffix = format!(".{PARTIAL}");
-        let mut file = tempfile::Builder::new().suffix(&suffix).tempfile_in(&self.folder)?;
-        file.write_all(self.seal(translation, code).as_bytes())?;
-        file.write_all(code)?;
-        // It is not flushed to the disk: what a power cut spoils fails its seal.
-        file.persist(self.path(translation))?;
-        self.prune()
+        self.files.save(&self.name(translation), &self.subject(translation), code)
     }
 }
 
@@ -102,29 +62,16 @@ fn extension(translation: Translation) -> &'static str {
     }
 }
 
-/// Whether only this process's user can write the file.
-#[cfg(unix)]
-#[allow(unsafe_code)]
-fn is_private(file: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    // SAFETY: `geteuid` has no precondition, and cannot fail.
-    file.uid() == unsafe { libc::geteuid() } && file.mode() & 0o022 == 0
-}
-
-/// Only a Unix runs native code.
-#[cfg(not(unix))]
-fn is_private(_: &Metadata) -> bool {
-    false
-}
-
 #[cfg(all(test, unix))]
 mod tests {
+    use std::fs::{self, File};
     use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
     use std::time::{Duration, SystemTime};
 
     use Translation::{Plain, Traced};
     use tempfile::TempDir;
 
+    use super::super::sealed::MAX_BYTES;
     use super::*;
 
     const CODE: &[u8] = b"never executed";
@@ -184,7 +131,7 @@ mod tests {
         let (_folder, cache) = filled();
         fs::create_dir(cache.path(Traced)).unwrap();
         assert!(cache.save(Traced, CODE).is_err());
-        assert_eq!(fs::read_dir(&cache.folder).unwrap().count(), 2);
+        assert_eq!(fs::read_dir(&cache.files.path).unwrap().count(), 2);
     }
 
     #[test]
@@ -203,11 +150,11 @@ mod tests {
     fn the_oldest_files_go_beyond_either_limit() {
         let (_folder, cache) = filled();
         let add = |name: &str, age: usize, bytes: u64| {
-            let file = File::create(cache.folder.join(name)).unwrap();
+            let file = File::create(cache.files.path.join(name)).unwrap();
             file.set_len(bytes).unwrap();
             file.set_modified(SystemTime::now() - Duration::from_secs(60 * age as u64)).unwrap();
         };
-        let remains = |name: &str| cache.folder.join(name).exists();
+        let remains = |name: &str| cache.files.path.join(name).exists();
         add("notes.txt", 1000, 0);
         add("killed.partial", 1000, 0);
         (1..=MAX_FILES).for_each(|age| add(&format!("{age}.traced"), age, 0));
