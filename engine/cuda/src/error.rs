@@ -27,12 +27,13 @@ pub enum CudaError {
     NoDriverOrCompiler,
     /// The driver cannot run what NVRTC makes.
     #[error(
-        "the driver supports CUDA {driver}, and CUDA {needed} is needed\nupdate NVIDIA's driver"
+        "the driver supports CUDA {driver}, and the NVRTC that was found is of CUDA {needed}\n\
+         update NVIDIA's driver; from CUDA 12 on, an NVRTC as old as the driver will do too"
     )]
     OldDriver {
         /// The driver's major version.
         driver: u32,
-        /// NVRTC's, or the least that the backend supports.
+        /// NVRTC's.
         needed: u32,
     },
     /// NVRTC is older than the backend supports.
@@ -52,11 +53,9 @@ pub enum CudaError {
     /// The card or the key is beyond what the backend supports.
     #[error("{0}\nprove on the CPU")]
     Unsupported(String),
-    /// NVRTC refused a kernel.
-    #[error("NVRTC could not compile {name}: {cause}\n{log}")]
+    /// NVRTC refused the kernels.
+    #[error("NVRTC could not compile the kernels: {cause}\n{log}")]
     Compile {
-        /// The source's name.
-        name: String,
         /// NVRTC's code.
         cause: String,
         /// The start of what it printed.

@@ -17,6 +17,8 @@ const SHARD_BYTES: u64 = 48 << 20;
 /// The share of free memory, and the bytes, that are left to the pool's holes and to the driver.
 const SLACK_DIVISOR: u64 = 16;
 const DRIVER_BYTES: u64 = 64 << 20;
+/// An allowance for what the driver and NVRTC take on the host.
+const HOST_BYTES: u64 = 512 << 20;
 
 /// The estimate for a stage whose large buffers take `bytes`.
 pub fn stage_bytes(bytes: usize) -> u64 {
@@ -49,6 +51,10 @@ impl CardMemory {
 impl DeviceMemory for CardMemory {
     fn budget(&self) -> u64 {
         self.budget
+    }
+
+    fn host_bytes(&self) -> u64 {
+        HOST_BYTES
     }
 
     fn chip_bytes(&self, circuit: &Circuit, rows: usize) -> u64 {

@@ -3,7 +3,7 @@
 //! Its own stream uploads the tables and commits, and has been synchronised before any chip starts.
 //! Each chip runs on a stream of its own, which has been synchronised before the opening starts.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use zk_prover::ProveError;
 use zk_prover::backend::{Committed, DeviceMemory, Work};
@@ -12,7 +12,7 @@ use zk_prover::schedule::meter::hold_to_estimate;
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::Claim;
 
-use crate::driver::{Module, Stream};
+use crate::driver::Stream;
 use crate::estimates::{stage_bytes, tower_bytes, zerocheck_bytes};
 use crate::protocol::encode::Message;
 use crate::protocol::grinding::grind;
@@ -29,7 +29,6 @@ pub struct Shard<'a> {
     /// The estimate of what it holds while its chips run.
     resident: u64,
     claims: Vec<OnceLock<Claim>>,
-    modules: Vec<Arc<Module>>,
     stack: Stack<'a>,
     commitment: Commitment,
     /// It is dropped last, so that the buffers are free again once the shard is gone.
@@ -43,7 +42,7 @@ impl<'a> Shard<'a> {
         work: Work<'a>,
         channel: &mut Channel,
     ) -> Result<Self, ProveError> {
-        let (modules, stream) = (cuda.modules(&work)?, cuda.device.stream()?);
+        let stream = cuda.device.stream()?;
         let (shape, code) = (work.layout().shape, work.parameters.code(0));
         let resident = stage_bytes(Stack::bytes(&work) + Commitment::bytes(shape, code));
         let (stack, commitment) = stage(
@@ -59,7 +58,7 @@ impl<'a> Shard<'a> {
             },
         )?;
         let claims = vec![OnceLock::new(); work.chips.len()];
-        Ok(Self { cuda, work, resident, claims, modules, stack, commitment, stream })
+        Ok(Self { cuda, work, resident, claims, stack, commitment, stream })
     }
 }
 
@@ -81,10 +80,10 @@ impl Committed for Shard<'_> {
         fingerprint: &Fingerprint,
     ) -> Result<(), ProveError> {
         let (chip, stream) = (&self.stack.chips[position], &self.cuda.device.stream()?);
-        let (name, module) = (&chip.circuit.name[..], &*self.modules[position]);
+        let name = &chip.circuit.name[..];
         let estimate = || tower_bytes(chip.circuit, chip.rows());
         let leaves = stage(&self.work, stream, (name, "tower"), estimate, || {
-            tower::prove(stream, fork, chip, module, fingerprint)
+            tower::prove(stream, fork, chip, fingerprint)
         })?;
         let estimate = || zerocheck_bytes(chip.circuit, chip.rows());
         let claim = stage(&self.work, stream, (name, "zerocheck"), estimate, || {

@@ -41,7 +41,6 @@ fn every_chip_of_every_key() {
 }
 
 #[test]
-#[ignore = "compiles the largest kernels"]
 fn every_chip_of_a_precompile() {
     let catalog = Catalog::with(&Precompile::all().collect::<Vec<_>>());
     at_random_heights(catalog.ids().iter().copied().skip(ChipId::all().count()));

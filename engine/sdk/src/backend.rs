@@ -23,17 +23,16 @@ impl Backend {
     /// NVIDIA GPU number `device`, counted from 0. It needs the feature `cuda`, and at run time the
     /// CUDA driver and NVRTC; it fails with [`Error::Gpu`](crate::Error::Gpu) without them.
     ///
-    /// Kernels are compiled when they are first needed, and kept under the folder `cache` if there is
-    /// one. Shards are cut to fill the memory that is free now, so prove one run at a time on it.
+    /// Compiling the kernels takes some seconds, unless they are under the folder `cache` from an
+    /// earlier time. Shards are cut to fill the memory that is free now, so prove one run at a time on it.
     ///
     /// **This backend has been compiled and emulated, but has never run on a GPU.**
     #[cfg(feature = "cuda")]
     pub fn cuda(device: u32, cache: Option<&std::path::Path>) -> Result<Self, crate::Error> {
-        let store =
-            cache.map(|cache| Box::new(crate::cache::kernels::KernelCache::new(cache)) as _);
-        let cuda = zk_cuda::Cuda::open(device, store);
+        let store = cache.map(crate::cache::kernels::KernelCache::new);
+        let cuda = zk_cuda::Cuda::open(device, store.as_ref().map(|store| store as _));
         let cuda = cuda.map_err(|cause| crate::Error::Gpu(cause.to_string()))?;
-        Ok(Self { gpu: Some(cuda.description()), engine: Arc::new(cuda), name: "cuda" })
+        Ok(Self { gpu: Some(cuda.description().to_owned()), engine: Arc::new(cuda), name: "cuda" })
     }
 
     /// `cpu` or `cuda`.

@@ -42,7 +42,7 @@ pub fn test(device: u32, shell: &Shell) -> (Check, Vec<Rate>) {
         // Without the cache, NVRTC is tested too.
         let cuda = Cuda::open(device, None)?;
         shell.status("Testing", cuda.description());
-        self_test::run(&cuda).map(|rates| (cuda.description(), rates))
+        self_test::run(&cuda).map(|rates| (cuda.description().to_owned(), rates))
     };
     let rate = |self_test::Rate { stage, cells, gpu, cpu }| Rate {
         stage: stage.name(),

@@ -6,7 +6,7 @@ use std::fmt;
 use cudarc::nvrtc::result::{self, NvrtcError};
 use cudarc::nvrtc::sys::{self, nvrtcProgram, nvrtcResult};
 
-use super::source::{FILES, OPTIONS, Source};
+use super::source::{FILES, OPTIONS};
 use crate::CudaError;
 
 /// The oldest CUDA that is supported.
@@ -87,19 +87,13 @@ impl Nvrtc {
         Some(if best == capability { Target::Machine(best) } else { Target::Portable(best) })
     }
 
-    /// Compiles `source`, with some `extra` options.
-    pub fn compile(
-        &self,
-        source: &Source,
-        target: Target,
-        extra: &[&str],
-    ) -> Result<Compiled, CudaError> {
+    /// Compiles the kernels, with some `extra` options.
+    pub fn compile(&self, target: Target, extra: &[&str]) -> Result<Compiled, CudaError> {
         let failure = |error: NvrtcError, log: &str| CudaError::Compile {
-            name: source.to_string(),
             cause: format!("{:?}", error.0),
             log: log.trim().chars().take(SHOWN_LOG_CHARACTERS).collect(),
         };
-        let program = Program::new(&source.text).map_err(|error| failure(error, ""))?;
+        let program = Program::new().map_err(|error| failure(error, ""))?;
         let architecture = format!("--gpu-architecture={target}");
         let options = [&[&architecture[..]], &OPTIONS[..], extra].concat();
         // SAFETY: the program is alive.
@@ -117,21 +111,21 @@ impl Nvrtc {
 /// One compilation. cudarc's own takes no headers, and makes no CUBIN.
 struct Program {
     handle: nvrtcProgram,
-    /// Its source, name, headers and their names. NVRTC does not promise to copy them.
+    /// The texts of the files, and their names. NVRTC does not promise to copy them.
     _texts: Vec<CString>,
 }
 
 impl Program {
-    fn new(source: &str) -> Result<Self, NvrtcError> {
-        let (names, headers) = (FILES.map(|file| file.0), FILES.map(|file| file.1));
-        let texts = [source, "module.cu"].into_iter().chain(headers).chain(names);
+    fn new() -> Result<Self, NvrtcError> {
+        let texts = FILES.iter().map(|file| file.1).chain(FILES.iter().map(|file| file.0));
         let texts: Vec<_> = texts.map(|text| CString::new(text).unwrap_or_default()).collect();
         let pointers: Vec<_> = texts.iter().map(|text| text.as_ptr()).collect();
-        let (headers, names) = (pointers[2..].as_ptr(), pointers[2 + FILES.len()..].as_ptr());
-        let (mut handle, count) = (std::ptr::null_mut(), FILES.len() as i32);
+        let (files, names) = pointers.split_at(FILES.len());
+        let (headers, header_names) = (files[1..].as_ptr(), names[1..].as_ptr());
+        let (mut handle, count) = (std::ptr::null_mut(), FILES.len() as i32 - 1);
         // SAFETY: all are strings that end in NUL, and there are `count` headers and names.
         unsafe {
-            sys::nvrtcCreateProgram(&mut handle, pointers[0], pointers[1], count, headers, names)
+            sys::nvrtcCreateProgram(&mut handle, files[0], names[0], count, headers, header_names)
         }
         .result()?;
         Ok(Self { handle, _texts: texts })

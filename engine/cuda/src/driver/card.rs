@@ -30,8 +30,7 @@ impl Card {
         let mut version = 0;
         // SAFETY: it writes one integer.
         let asked = unsafe { sys::cuDriverGetVersion(&mut version) };
-        asked.result().map_err(failed_to("start"))?;
-        match result::init() {
+        match asked.result().and_then(|()| result::init()) {
             Err(DriverError(CUresult::CUDA_ERROR_NO_DEVICE)) => Err(CudaError::NoCards),
             // The toolkit has a library to link against, which does nothing.
             Err(DriverError(CUresult::CUDA_ERROR_STUB_LIBRARY)) => Err(CudaError::NoDriver),

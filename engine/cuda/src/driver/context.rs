@@ -1,7 +1,9 @@
 //! A card's primary context, and the pool that its memory comes from.
 
 use cudarc::driver::result::{self, mem_pool, primary_ctx};
-use cudarc::driver::sys::{CUcontext, CUdevice, CUmemPool_attribute as Attribute, CUmemoryPool};
+use cudarc::driver::sys::{
+    self, CUcontext, CUctx_flags, CUdevice, CUmemPool_attribute as Attribute, CUmemoryPool,
+};
 
 use super::{Card, failed_to};
 use crate::error::Result;
@@ -11,7 +13,10 @@ use crate::error::Result;
 pub struct Context {
     card: CUdevice,
     handle: CUcontext,
-    pool: CUmemoryPool,
+    /// The card's default one.
+    pub pool: CUmemoryPool,
+    /// The release threshold that the pool had, and gets back.
+    threshold: u64,
 }
 
 // SAFETY: the driver's handles may be used from any thread, and its calls are thread-safe.
@@ -25,9 +30,15 @@ impl Context {
         // SAFETY: the driver gave this handle.
         let pool = unsafe { result::device::get_default_mem_pool(card) };
         let pool = pool.map_err(failed_to("start"))?;
+        // By default a thread that waits spins, and there are more workers than cores.
+        let flags = CUctx_flags::CU_CTX_SCHED_BLOCKING_SYNC as u32;
+        // SAFETY: as above.
+        let flagged = unsafe { sys::cuDevicePrimaryCtxSetFlags_v2(card, flags) };
+        flagged.result().map_err(failed_to("start"))?;
         // SAFETY: as above; `drop` releases it.
         let handle = unsafe { primary_ctx::retain(card) }.map_err(failed_to("start"))?;
-        let context = Self { card, handle, pool };
+        let mut context = Self { card, handle, pool, threshold: 0 };
+        context.threshold = context.get(Attribute::CU_MEMPOOL_ATTR_RELEASE_THRESHOLD)?;
         // By default the pool returns its free memory to the system at every synchronisation.
         context.set(Attribute::CU_MEMPOOL_ATTR_RELEASE_THRESHOLD, u64::MAX)?;
         Ok(context)
@@ -82,6 +93,7 @@ impl Context {
 impl Drop for Context {
     fn drop(&mut self) {
         // A card that has failed has nothing left to give back.
+        let _ = self.set(Attribute::CU_MEMPOOL_ATTR_RELEASE_THRESHOLD, self.threshold);
         let _ = self.trim();
         // SAFETY: it was retained once, and nothing in it is left.
         let _ = unsafe { primary_ctx::release(self.card) };

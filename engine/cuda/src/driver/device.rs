@@ -3,15 +3,15 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::context::Context;
+use super::module::Module;
 use super::stream::Queue;
-use super::{Card, Module, Stream};
+use super::{Card, Stream};
 use crate::error::Result;
 
 /// An open card.
 #[derive(Debug)]
 pub struct Device {
     pub card: Card,
-    /// The kernels that depend on no chip.
     pub(super) kernels: Module,
     /// Streams that nobody has. There are as many as workers have ever run at once.
     idle: Mutex<Vec<Arc<Queue>>>,
@@ -19,15 +19,10 @@ pub struct Device {
 }
 
 impl Device {
-    /// Opens `card`, and loads the `image` of the common kernels.
+    /// Opens `card`, and loads the `image` of the kernels.
     pub fn open(card: Card, image: &[u8]) -> Result<Self> {
         let context = Arc::new(Context::new(&card)?);
         Ok(Self { card, kernels: Module::load(&context, image)?, idle: Mutex::default(), context })
-    }
-
-    /// Loads the `image` of further kernels.
-    pub fn load(&self, image: &[u8]) -> Result<Module> {
-        Module::load(&self.context, image)
     }
 
     /// The bytes that no process has taken.

@@ -99,7 +99,8 @@ impl<T: Plain> Buffer<T> {
     pub(super) fn new(queue: &Arc<Queue>, length: usize) -> Result<Self> {
         let bytes = length.max(1) * size_of::<T>();
         // SAFETY: the stream is alive, and its context current.
-        let address = unsafe { result::malloc_async(queue.enter()?, bytes) };
+        let address =
+            unsafe { result::mem_pool::alloc_async(queue.context.pool, bytes, queue.enter()?) };
         let address = address.map_err(failed_to(format_args!("allocate {bytes} bytes")))?;
         Ok(Self { start: Pointer(address, PhantomData), length, queue: queue.clone() })
     }

@@ -23,7 +23,6 @@ pub use self::card::{Card, is_installed};
 pub use self::device::Device;
 pub(crate) use self::memory::device_struct;
 pub use self::memory::{Buffer, Plain, Pointer};
-pub use self::module::Module;
 pub use self::stream::{Grid, Stream, THREADS};
 use crate::CudaError;
 

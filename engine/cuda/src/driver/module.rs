@@ -10,7 +10,7 @@ use super::context::Context;
 use super::failed_to;
 use crate::error::Result;
 
-/// Kernels that are loaded on a card. A stream borrows it for as long as they may run.
+/// Kernels that are loaded on a card. Streams borrow the device that has it.
 #[derive(Debug)]
 pub struct Module {
     handle: CUmodule,
@@ -43,7 +43,7 @@ impl Module {
 impl Drop for Module {
     fn drop(&mut self) {
         if self.context.enter().is_ok() {
-            // SAFETY: it is loaded, and every stream that borrowed it has been synchronised.
+            // SAFETY: it is loaded, and every stream has been synchronised.
             let _ = unsafe { module::unload(self.handle) };
         }
     }

@@ -8,7 +8,7 @@ use cudarc::driver::result::{self, stream};
 use cudarc::driver::sys::CUstream;
 
 use super::context::Context;
-use super::{Buffer, Device, Module, Plain, Pointer, failed_to};
+use super::{Buffer, Device, Plain, Pointer, failed_to};
 use crate::CudaError;
 use crate::error::Result;
 
@@ -53,7 +53,7 @@ impl<T: Plain> Argument for T {
 #[derive(Debug)]
 pub(super) struct Queue {
     handle: CUstream,
-    context: Arc<Context>,
+    pub context: Arc<Context>,
 }
 
 // SAFETY: the driver's handles may be used from any thread, and its calls are thread-safe.
@@ -162,29 +162,18 @@ impl<'a> Stream<'a> {
         Grid(items.div_ceil(THREADS).clamp(1, most), 1)
     }
 
-    /// Launches one of the common kernels.
-    pub fn launch(&self, name: &str, grid: Grid, arguments: &[&dyn Argument]) -> Result {
-        self.launch_from(&self.device.kernels, name, grid, arguments)
-    }
-
-    /// Launches a kernel of `module`. Wrong `arguments` can spoil the device's memory only.
-    pub fn launch_from(
-        &self,
-        module: &'a Module,
-        name: &str,
-        Grid(x, y): Grid,
-        arguments: &[&dyn Argument],
-    ) -> Result {
+    /// Launches a kernel. Wrong `arguments` can spoil the device's memory only.
+    pub fn launch(&self, name: &str, Grid(x, y): Grid, arguments: &[&dyn Argument]) -> Result {
         if x > MAX_GRID[0] || y > MAX_GRID[1] {
             return Err(CudaError::Unsupported(format!("{name} needs {x} by {y} blocks")));
         }
         let mut slots = [[0; _]; MAX_ARGUMENTS];
         arguments.iter().enumerate().for_each(|(index, argument)| slots[index] = argument.slot());
         let mut pointers = slots.each_mut().map(|slot| slot.as_mut_ptr().cast());
-        let (stream, kernel) = (self.queue.enter()?, module.kernel(name)?);
+        let (stream, kernel) = (self.queue.enter()?, self.device.kernels.kernel(name)?);
         let (grid, block) = ((x as u32, y as u32, 1), (THREADS as u32, 1, 1));
         // SAFETY: there is a slot for any parameter of any kernel, which the driver copies before it
-        // returns. The module outlives the stream.
+        // returns. The device outlives the stream.
         let launched =
             unsafe { result::launch_kernel(kernel, grid, block, 0, stream, &mut pointers) };
         launched.map_err(failed_to(format_args!("launch the kernel {name}")))

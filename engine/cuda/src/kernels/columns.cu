@@ -1,29 +1,6 @@
-// Linear functions of a table: combinations of its columns, and its columns at a point.
+// A table's columns at a point: first summed over their vectors, lane by lane, and then combined.
+#include "combinations.cuh"
 #include "matrices.cuh"
-
-// A sparse matrix. Combination i has the terms from starts[i] to starts[i + 1].
-struct Combinations {
-    const u32* starts;
-    const u32* indices;
-    const Ext* coefficients;
-};
-static_assert(sizeof(Combinations) == 24);
-
-// Any grid. Column i of `out` is combination i of the table's columns, plus its padding.
-KERNEL combine_columns(Matrix out, Table table, Combinations combinations) {
-    Share share = share_of(out.rows);
-    for (u32 row = share.first_row; row < out.rows; row += share.row_step) {
-        const F* cells = table.row(row);
-        for (u32 i = share.first_column; i < out.width; i += share.column_step) {
-            WideSum sum;
-            for (u32 term = combinations.starts[i]; term < combinations.starts[i + 1]; term++) {
-                F cell = cells[u64(combinations.indices[term]) * BLOCK_ROWS];
-                sum.add(combinations.coefficients[term], cell);
-            }
-            out.cell(row, i) = out.padding[i] + sum.total();
-        }
-    }
-}
 
 // The sum of `own` over the block's threads of the same lane, in the first LANES threads.
 INLINE Ext lane_sum(Ext own) {

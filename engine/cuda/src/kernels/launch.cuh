@@ -4,7 +4,8 @@
 using u32 = unsigned int;
 using u64 = unsigned long long;
 
-#define KERNEL extern "C" __global__ void __launch_bounds__(256)
+// Two blocks must fit a multiprocessor. Unless it is told so, the compiler may spill to fit more.
+#define KERNEL extern "C" __global__ void __launch_bounds__(256, 2)
 #define INLINE __device__ __forceinline__
 // For what is large and called from many places. Compiling takes far longer otherwise.
 #define OUTLINE __device__ __noinline__

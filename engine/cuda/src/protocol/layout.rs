@@ -8,7 +8,7 @@ use zk_prover::protocol::transcript::Channel;
 use zk_verifier::protocol::layout::{BLOCK_ROWS, Claim, Shape, coefficients};
 use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table, evaluate};
 
-use super::columns::Combinations;
+use super::combinations::Combinations;
 use super::matrices::{Chip, Table};
 use super::rotation::committed_positions;
 use super::weighted_sum::WeightedSum;

@@ -3,6 +3,7 @@
 //! A struct that is declared with `device_struct!` has its description with its twin in `kernels/`.
 
 pub mod columns;
+pub mod combinations;
 pub mod encode;
 pub mod gates;
 pub mod grinding;
@@ -12,6 +13,7 @@ pub mod merkle;
 pub mod opening;
 pub mod rotation;
 pub mod sumcheck;
+pub mod tape;
 pub mod tower;
 pub mod weighted_sum;
 pub mod zerocheck;

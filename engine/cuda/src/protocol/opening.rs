@@ -64,7 +64,9 @@ pub fn prove<'a>(
         sum.bind_lowest(channel, grinding, LANE_BITS)?;
         variables -= LANE_BITS;
     }
-    sum.bind_lowest(channel, 0, variables).map(drop)
+    sum.bind_lowest(channel, 0, variables)?;
+    // A failure of the last fold belongs to this shard, though nothing reads its result.
+    stream.synchronize()
 }
 
 /// Adds `challenge^(q + 1) * points[q]^i` to weight `i`, for every query `q`.

@@ -7,7 +7,8 @@ use zk_verifier::protocol::layout::Claim;
 use zk_verifier::protocol::multilinear::LANE_BITS;
 use zk_verifier::protocol::rotation::{lane_weights, views};
 
-use super::columns::{Combinations, evaluate_lanes};
+use super::columns::evaluate_lanes;
+use super::combinations::Combinations;
 use super::matrices::Chip;
 use super::weighted_sum::WeightedSum;
 use crate::driver::Stream;

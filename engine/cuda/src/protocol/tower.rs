@@ -3,7 +3,6 @@
 //! Every level is stored, in one workspace that is taken when the chip's task starts.
 
 use zk_circuit::{Circuit, Ext};
-use zk_prover::protocol::leaves::terms;
 use zk_prover::protocol::transcript::Channel;
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, variables};
@@ -12,8 +11,8 @@ use zk_verifier::protocol::tower::{Evaluations, Leaf, Level};
 use super::gates::{self, DeviceGate};
 use super::matrices::{Chip, Matrix};
 use super::sumcheck::{self, Kind, Layer};
-use crate::compiler::LEAF_GROUP;
-use crate::driver::{Buffer, Grid, Module, Pointer, Stream, THREADS, device_struct};
+use super::tape::Tape;
+use crate::driver::{Buffer, Grid, Pointer, Stream, device_struct};
 use crate::error::Result;
 
 /// Steps of at most so many rows times gates share a launch of one block.
@@ -43,16 +42,15 @@ pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     shapes(&lower, top, rows).map(|(rows, width)| rows * width).sum()
 }
 
-/// Proves the tower, whose leaves a kernel of `module` computes, and returns them at its last point.
-pub fn prove<'a>(
-    stream: &Stream<'a>,
+/// Proves the tower, and returns the leaves at its last point.
+pub fn prove(
+    stream: &Stream,
     channel: &mut Channel,
     chip: &Chip,
-    module: &'a Module,
     fingerprint: &Fingerprint,
 ) -> Result<Evaluations> {
     let tower = Tower::new(stream, chip)?;
-    tower.compute_leaves(stream, chip, module, fingerprint)?;
+    Tape::of_leaves(chip.circuit, fingerprint).run(stream, chip.table, tower.levels[0])?;
     tower.build(stream)?;
 
     let top = tower.levels[tower.layers.len()];
@@ -123,28 +121,6 @@ impl Tower {
         };
         let layers = layers.into_iter().zip(&levels).map(layer).collect();
         Ok(Self { levels, layers, _memory: ([cells, paddings], gates) })
-    }
-
-    fn compute_leaves<'a>(
-        &self,
-        stream: &Stream<'a>,
-        chip: &Chip,
-        module: &'a Module,
-        fingerprint: &Fingerprint,
-    ) -> Result {
-        let bases = Leaf::all(chip.circuit).into_iter().map(|leaf| terms(leaf, fingerprint).0);
-        let challenges = stream.upload(fingerprint.weights.into_iter().chain(bases).collect())?;
-        let weights = challenges.start();
-        let (leaves, bases) = (self.levels[0], weights.add(fingerprint.weights.len()));
-        let (rows, width) = (leaves.rows as usize, leaves.width as usize);
-        let grid = Grid(rows.div_ceil(THREADS), width.div_ceil(LEAF_GROUP));
-        let group = LEAF_GROUP as u32;
-        stream.launch_from(
-            module,
-            "fingerprints",
-            grid,
-            &[&leaves, &chip.table, &group, &bases, &weights],
-        )
     }
 
     /// Computes every level above the leaves.

@@ -9,10 +9,10 @@ use zk_verifier::protocol::multilinear::LANE_BITS;
 use zk_verifier::protocol::tower::{Evaluations, Gate, in_row_order};
 use zk_verifier::protocol::zerocheck::claimed_sum;
 
-use super::columns::{self, Combinations};
-use super::gates;
 use super::matrices::{Chip, Matrix};
 use super::sumcheck::{self, Kind, Layer, State};
+use super::tape::Tape;
+use super::{columns, gates};
 use crate::driver::Stream;
 use crate::error::Result;
 
@@ -41,8 +41,7 @@ pub fn prove(
     let input = Matrix { cells: cells.start(), padding: padding.start(), rows, width };
     let products = (1..factors.len()).step_by(2).map(|left| Gate::Product(left, left + 1));
     let gates: Vec<Gate> = [Gate::Copy(0)].into_iter().chain(products).collect();
-    let terms = factors.into_iter().map(|factor| factor.terms);
-    Combinations::new(stream, terms)?.of_columns(stream, chip, input)?;
+    Tape::of_affine(factors).run(stream, chip.table, input)?;
 
     let (gate_count, variables) = (gates.len(), leaves.point.len());
     let gates = stream.upload(gates::encode(&gates).collect())?;

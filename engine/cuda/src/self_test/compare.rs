@@ -60,7 +60,6 @@ pub fn compare(
     let pool = rayon::ThreadPoolBuilder::new().build();
     let pool = &pool.map_err(|cause| ProveError::Threads(cause.to_string()))?;
     let work = Work { parameters: &Parameters::STANDARD, chips: &chips, pool, track_memory };
-    cuda.modules(&work)?;
     let (theirs, cpu) = transcribe(&Cpu, Work { track_memory: false, ..work })?;
     let (ours, gpu) = transcribe(cuda, work)?;
     if let Some(((subject, _), _)) = ours.into_iter().zip(theirs).find(|(a, b)| a != b) {

@@ -28,7 +28,7 @@ pub struct Rate {
     pub stage: Stage,
     /// The committed cells of the shard.
     pub cells: u64,
-    /// The card's time. It includes the upload, and excludes compiling.
+    /// The card's time, with the upload of the tables.
     pub gpu: Duration,
     /// The CPU's time, on all its threads.
     pub cpu: Duration,

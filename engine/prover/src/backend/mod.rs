@@ -89,6 +89,9 @@ pub trait DeviceMemory: Debug {
     /// The bytes that a shard may take.
     fn budget(&self) -> u64;
 
+    /// The bytes of the process's own memory that the device's libraries take.
+    fn host_bytes(&self) -> u64;
+
     /// The most that the proof of a chip of `rows` rows takes, beside its table.
     fn chip_bytes(&self, circuit: &Circuit, rows: usize) -> u64;
 

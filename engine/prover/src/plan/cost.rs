@@ -197,6 +197,8 @@ impl<'a> CostModel<'a> {
             let (rows, committed) = (cost.rows, cost.cells);
             let size = ShardSize { rows, cells: all_cells, committed, largest_chip };
             cost.device_bytes = device.shard_bytes(size);
+            // The list of the committed blocks, in a vector that grew.
+            cost.bytes += committed / 8;
         } else {
             cost.bytes += cost.cells * COMMITMENT_BYTES;
             cost.bytes += (workspace + BACKFILL_BYTES).max(cost.cells * OPENING_BYTES);

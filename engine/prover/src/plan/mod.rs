@@ -101,6 +101,7 @@ pub fn plan_until<'a>(
     let key_limits = &key.contents().parameters.limits;
     // A key in memory is some times its file, and the program holds the same again.
     let fixed_bytes = PROCESS_BYTES + 8 * key.as_bytes().len() as u64 + start.input.len() as u64;
+    let fixed_bytes = fixed_bytes + device.map_or(0, DeviceMemory::host_bytes);
     let run = |guest_bytes: u64, log: &mut dyn FnMut(LogStream, &[u8])| {
         let held = fixed_bytes + guest_bytes;
         let least = held + with_slack(empty.bytes + row_bytes);

@@ -1,4 +1,4 @@
-//! CUDA kernels. Each module is one file, named by its source, its target and NVRTC's version.
+//! CUDA kernels. Each image is one file, named by the source, the target and NVRTC's version.
 
 use std::path::Path;
 
@@ -7,8 +7,7 @@ use zk_cuda::compiler::KernelStore;
 use super::sealed::SealedFiles;
 
 const EXTENSION: &str = "kernel";
-/// A shard may have 128 fused chips of its own.
-const MAX_FILES: usize = 4096;
+const MAX_FILES: usize = 32;
 const MAX_IMAGE_BYTES: usize = 256 << 20;
 
 #[derive(Debug)]

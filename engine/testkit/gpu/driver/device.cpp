@@ -92,6 +92,14 @@ EXPORT Result cuDevicePrimaryCtxRetain(Device** context, int ordinal) {
     return SUCCESS;
 }
 
+// It takes a way of waiting, which changes nothing here.
+EXPORT Result cuDevicePrimaryCtxSetFlags_v2(int ordinal, unsigned flags) {
+    enum { AUTO = 0, SPIN = 1, YIELD = 2, BLOCKING_SYNC = 4 };
+    ENTER(check_ordinal(ordinal));
+    if (flags <= YIELD || flags == BLOCKING_SYNC) return SUCCESS;
+    return violation(NOT_SUPPORTED, "context flags %u are not modelled", flags);
+}
+
 EXPORT Result cuDevicePrimaryCtxRelease_v2(int ordinal) {
     ENTER(check_ordinal(ordinal));
     Device* device = &driver.devices[ordinal];

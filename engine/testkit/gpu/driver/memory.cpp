@@ -98,6 +98,15 @@ EXPORT Result cuMemAllocAsync(char** address, size_t size, Stream* stream) {
     return SUCCESS;
 }
 
+// Only the default pool of the current context's device is modelled.
+EXPORT Result cuMemAllocFromPoolAsync(char** address, size_t size, Pool* pool, Stream* stream) {
+    {
+        ENTER(check_stream(__func__, stream));
+        if (pool != &current->pool) return violation(INVALID_VALUE, "a pool of another device");
+    }
+    return cuMemAllocAsync(address, size, stream);
+}
+
 EXPORT Result cuMemFreeAsync(uintptr_t address, Stream* stream) {
     std::lock_guard held(driver.lock);
     auto found = driver.allocations.find(address);

@@ -1,8 +1,9 @@
-// The module of all kernels that do not depend on a chip.
+// All kernels, as the one module that is compiled.
 #include "columns.cu"
 #include "encode.cu"
 #include "merkle.cu"
 #include "opening.cu"
 #include "probe.cu"
 #include "sumcheck.cu"
+#include "tape.cu"
 #include "tower.cu"
