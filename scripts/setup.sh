@@ -25,6 +25,10 @@ set_up() {
     if [[ $jobs == *" qemu "* ]]; then
         has qemu-riscv32 || packages+=(qemu-user)
     fi
+    if [[ $jobs == *" cuda "* ]] && needs_nvrtc; then
+        python3 -m pip --version &>/dev/null || packages+=(python3-pip)
+    fi
+    [[ $jobs != *" cuda "* ]] || has g++ || packages+=(g++)
     if [[ $jobs == *" packages "* ]]; then
         has git || packages+=(git)
         has jq || packages+=(jq)
@@ -39,6 +43,20 @@ set_up() {
 
     ((${#packages[@]} == 0)) || apt_install "${packages[@]}"
     has_host_toolchain || die "cargo-zk needs Rust $(pinned_version) or later, first on PATH"
+    if [[ $jobs == *" cuda "* ]] && needs_nvrtc; then install_nvrtc; fi
+}
+
+# The tests compile the CUDA kernels with NVIDIA's compiler, which needs no GPU, and look for it here.
+nvrtc_folder() { echo "${CARGO_TARGET_DIR:-$PWD/target}/tmp/nvrtc"; }
+
+needs_nvrtc() {
+    [[ $OSTYPE == linux* && ! -f $(nvrtc_folder)/nvidia/cuda_nvrtc/lib/libnvrtc.so.12 ]]
+}
+
+install_nvrtc() {
+    say "installing NVRTC in $(nvrtc_folder)"
+    python3 -m pip install --quiet --upgrade --no-deps --only-binary :all: --target "$(nvrtc_folder)" \
+        nvidia-cuda-nvrtc-cu12==12.9.86 || die "pip could not install nvidia-cuda-nvrtc-cu12"
 }
 
 # Plonky3 chooses its vector instructions when it is compiled. A RUSTFLAGS of the user's would

@@ -3,6 +3,8 @@
 mod bad_input;
 mod book;
 mod completions;
+#[cfg(target_os = "linux")]
+mod cuda;
 mod describing;
 mod examples;
 mod hints;
