@@ -61,7 +61,7 @@ pub enum Check {
     #[error("a table has the wrong height")]
     Height,
     /// The shard is larger than the key allows.
-    #[error("it is larger than its key allows")]
+    #[error("it is empty, or larger than its key allows")]
     Limits,
     /// A fused chip is empty or too large, or a path of it is empty or has what cannot be fused.
     #[error("it fuses instructions that cannot be")]

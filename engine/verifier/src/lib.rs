@@ -1,8 +1,8 @@
 //! Checks cargo-zk proofs.
 //!
 //! [`verify`] takes a [`Key`] and the bytes of a proof, and returns what was proved: that on some
-//! private input the key's program halted with this exit code and output. The key is trusted
-//! input: compare its [`ProgramId`] with the one that you expect.
+//! private input and advice the key's program halted with this exit code and output. The key is
+//! trusted input: compare its [`ProgramId`] with the one that you expect.
 #![no_std]
 #![forbid(unsafe_code)]
 #![cfg_attr(

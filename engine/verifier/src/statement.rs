@@ -3,11 +3,12 @@
 use alloc::vec::Vec;
 
 use crate::codec::{Codec, Reader, struct_codec};
+use crate::error::Check;
 use crate::frames::{Frames, frame, read_slice};
 use crate::protocol::transcript::Digest;
 use crate::{Error, FileKind, Key, ProgramId};
 
-/// On some private input, the program halted with this exit code and output.
+/// On some private input and advice, the program halted with this exit code and output.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Statement {
@@ -54,12 +55,15 @@ impl Statement {
         reader.finish().map(|()| statement)
     }
 
-    /// As [`Self::read`], and requires the program of `key`.
+    /// As [`Self::read`], and requires the program and the limits of `key`.
     pub(crate) fn read_for(key: &Key, frames: &mut Frames) -> Result<Self, Error> {
         let statement = Self::read(frames)?;
         if statement.program_id != key.program_id() {
             return Err(Error::WrongProgram { proof: statement.program_id, key: key.program_id() });
         }
+        let limits = &key.contents().parameters.limits;
+        Check::Limits.require(statement.shards <= limits.shards)?;
+        Check::Limits.require(statement.output.len() as u64 <= limits.output_bytes.into())?;
         Ok(statement)
     }
 }

@@ -6,8 +6,8 @@ use zk_circuit::{Bus, Expr, Height};
 use zk_verifier::protocol::buses::Side;
 use zk_verifier::protocol::parameters::Limits;
 use zk_verifier::protocol::shard::Shard;
-use zk_verifier::protocol::{Check, boundary};
-use zk_verifier::{Error, FileKind, verify};
+use zk_verifier::protocol::{Check, boundary, frame};
+use zk_verifier::{Error, FileKind, Statement, verify};
 
 use super::case::{Case, Verdict, chip, idle_chip, table};
 
@@ -68,6 +68,29 @@ fn each_limit_admits_just_what_it_says() {
         Limits { shards: 0, ..exact },
     ] {
         assert_eq!(verdict(limits.clone()), Err(Check::Limits), "{limits:?}");
+    }
+}
+
+#[test]
+fn a_shard_runs_at_least_one_instruction() {
+    let (mut instant, [pc]) = chip();
+    instant.read("state", Bus::State, [pc, 0.into()]);
+    instant.write("halt", Bus::Halt, [0, 0, 0].map(Expr::from));
+    let case = Case::toy().changed(|case| {
+        case.key.circuits[0] = instant.finish().circuit;
+        case.trace.statement.cycles = 0;
+    });
+    assert_eq!(case.verdict(), Err(Check::Limits));
+}
+
+#[test]
+fn a_statement_beyond_the_limits_is_refused_before_any_shard_is_read() {
+    let changes: [fn(&mut Statement); 2] = [|it| it.output = vec![0; 9], |it| it.shards = 2];
+    for change in changes {
+        let case = Case::toy().changed(|case| change(&mut case.trace.statement));
+        let mut start = case.file(&[]);
+        start.truncate(start.len() - frame(&[]).len());
+        assert_eq!(case.judge(&start), Err(Check::Limits));
     }
 }
 

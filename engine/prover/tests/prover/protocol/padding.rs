@@ -3,7 +3,6 @@
 use zk_circuit::Bus;
 use zk_verifier::protocol::Check;
 use zk_verifier::protocol::buses::Fingerprint;
-use zk_verifier::verify;
 
 use super::case::{Case, chip, table};
 use super::liar::{Lie, Through};
@@ -75,8 +74,10 @@ fn heights_cannot_change_after_the_commitment() {
     let case = numbers(20, 20);
     let body = case.body();
     for rows in [0, 1, 19, 21, 32, 33, 257, 1 << 16] {
-        let proof = claiming(&case, rows).with_body(&body);
-        assert!(verify(&case.key(), &proof).is_err(), "{rows} rows");
+        // The first nonce or the first chip objects, whose height is the same: the challenges changed.
+        let verdict = case.judge(&claiming(&case, rows).with_body(&body));
+        let early = matches!(verdict, Err(Check::Grinding | Check::Zerocheck));
+        assert!(early, "{rows} rows: {verdict:?}");
     }
 }
 

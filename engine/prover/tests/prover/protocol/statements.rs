@@ -76,7 +76,8 @@ fn a_statement_cannot_be_changed_once_it_is_proved() {
 
 #[test]
 fn what_the_checks_never_use_is_bound_all_the_same() {
-    let changes: [Change; 5] = [
+    let changes: [Change; 6] = [
+        ("the next pc", |case| case.trace.shard.next_pc = Some(8)),
         ("code that no chip takes", |case| case.trace.shard.code.push(0..1)),
         ("an instruction", |case| case.key.program.code[0][0] += F::ONE),
         ("an untouched block", |case| case.key.program.blocks[0].words[0] += 1),
