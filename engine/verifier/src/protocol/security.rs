@@ -21,12 +21,23 @@ use crate::key::validate::MAX_CHIP_ITEMS;
 /// No key with fewer bits is accepted.
 pub const REQUIRED_BITS: u32 = 100;
 const HASH_BITS: u32 = 128;
+/// Half the bits of the order of the curve that carries memory between shards.
+const CURVE_BITS: u32 = 108;
+
+/// What the terms rest on, in words for users.
+pub const ASSUMPTIONS: [&str; 3] = [
+    "BLAKE3 is a random oracle, which gives at most 128 bits",
+    "for several shards: Poseidon2 is a random permutation",
+    "for several shards: relations between points of the curve take a generic search",
+];
 
 /// The soundness of one kind of challenge.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Term {
     /// What the challenge does.
     pub challenge: &'static str,
+    /// The commitment that it concerns, from zero. The last stands for all later ones too.
+    pub commitment: Option<usize>,
     /// Minus the logarithm of its error, in units of `2^-16` bits.
     pub fixed_point_bits: u64,
 }
@@ -44,7 +55,7 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
     let term = |challenge, bad: u64, grinding| {
         let field = 4 * floor_log2(F::ORDER_U32.into());
         let fixed_point_bits = field - ceil_log2(bad.max(1)) + from_bits(grinding);
-        Term { challenge, fixed_point_bits }
+        Term { challenge, commitment: None, fixed_point_bits }
     };
 
     // Each record is a factor of degree one in the challenges. The verifier adds those of the
@@ -75,21 +86,33 @@ pub fn terms(key: &KeyContents) -> Vec<Term> {
     let largest = Shape::of_cells(limits.cells.into(), parameters);
     let mut leaf_bits = Shape::fold_variables_of(parameters.max_stripes);
     let mut row_bits = largest.row_bits;
-    for code in parameters.codes {
+    for (index, code) in parameters.codes.into_iter().enumerate() {
+        let commitment = Some(index);
         // A line through two words, not both near the code, comes near it for at most as many
         // challenges as the words are long (Ben-Sasson, Carmon, Ishai, Kopparty and Saraf, 2020).
         // We take the union over the words in a leaf, and add the sumcheck's two roots.
         let folding = (1 << (row_bits + code.log_blowup + leaf_bits)) + 2;
-        terms.push(term("folding a codeword", folding, parameters.fold_grinding));
-        terms.push(term("combining queries", code.queries as u64, 0));
+        terms.push(Term {
+            commitment,
+            ..term("folding a codeword", folding, parameters.fold_grinding)
+        });
+        terms.push(Term { commitment, ..term("combining queries", code.queries as u64, 0) });
 
         // A word that is not near the code agrees with it on at most (1 + rate) / 2 of its leaves.
         let blowup = 1 << code.log_blowup;
         let per_query = floor_log2(2 * blowup) - ceil_log2(blowup + 1);
         let queries = per_query * code.queries as u64 + from_bits(parameters.query_grinding);
-        terms.push(Term { challenge: "querying a codeword", fixed_point_bits: queries });
+        terms.push(Term {
+            challenge: "querying a codeword",
+            commitment,
+            fixed_point_bits: queries,
+        });
 
         (leaf_bits, row_bits) = (LANE_BITS, row_bits.saturating_sub(LANE_BITS));
+    }
+    if limits.shards > 1 {
+        let (challenge, fixed_point_bits) = ("hashing memory to the curve", from_bits(CURVE_BITS));
+        terms.push(Term { challenge, commitment: None, fixed_point_bits });
     }
     terms
 }

@@ -35,9 +35,24 @@ fn the_standard_terms_are_pinned() {
         ("folding a codeword", 110),
         ("combining queries", 117),
         ("querying a codeword", 100),
+        ("hashing memory to the curve", 108),
     ];
     assert_eq!(terms.collect::<Vec<_>>(), expected);
     assert_eq!(Case::real().key().security_bits(), 100);
+}
+
+#[test]
+fn only_a_key_for_one_shard_is_credited_with_more_than_the_curve() {
+    let mut key = Case::toy().key;
+    let parameters = &mut key.parameters;
+    (parameters.bus_grinding, parameters.fold_grinding) = (20, 20);
+    parameters.codes.iter_mut().for_each(|code| code.queries = 400);
+    let mut bits = |shards| {
+        key.parameters.limits.shards = shards;
+        Key::from_bytes(&key.to_bytes()).unwrap().security_bits()
+    };
+    assert!(bits(1) > 108);
+    assert_eq!(bits(2), 108);
 }
 
 #[test]
