@@ -43,7 +43,7 @@ impl Intake<'_> {
         let mut input = InputRecords::default();
         while let Some(header) = stream.header(self)? {
             let id = header.id;
-            let is_light = self.admit(header)?;
+            let is_light = admit(header, self.handlers)?;
             let malformed = |fault| Error::at(id, Malformed, fault);
             let mut payload = stream.payload(header, self)?;
             if id.code & !PASS_THROUGH == INPUT {
@@ -63,28 +63,6 @@ impl Intake<'_> {
         input.finish().map_err(|fault| Error::after(stream.last(), Malformed, fault))
     }
 
-    /// Refuses what can be told from a header. Otherwise says whether the hint is light.
-    fn admit(&self, Header { id, length }: Header) -> Result<bool, Error> {
-        const MOST: usize = 8 * MAX_RESULT_WORDS;
-        if let Some(kind) = BuiltIn::from_code(id.code) {
-            built_in::check_length(kind, length)
-                .map_err(|fault| Error::at(id, Malformed, fault))?;
-            Ok(built_in::is_light(kind))
-        } else if id.code & !PASS_THROUGH == INPUT || id.code & PASS_THROUGH != 0 && length <= MOST
-        {
-            Ok(true)
-        } else if id.code & PASS_THROUGH != 0 {
-            let fault = format!("its result has {length} bytes, and the limit is {MOST}");
-            Err(Error::at(id, Malformed, fault))
-        } else if self.handlers.contains_key(&id.code) {
-            Ok(false)
-        } else {
-            let fault = "the code is unknown; give it a handler with `custom_hint` in a host \
-                         program, or have the producer pass its result through";
-            Err(Error::at(id, UnknownCode, fault))
-        }
-    }
-
     fn submit(&mut self) -> Result<(), Error> {
         if self.batch.is_empty() {
             return Ok(());
@@ -92,6 +70,26 @@ impl Intake<'_> {
         let (batch, bytes) =
             (std::mem::take(&mut self.batch), std::mem::take(&mut self.batch_bytes));
         self.reorder.push(batch, bytes).ok_or_else(Error::stopped)
+    }
+}
+
+/// Refuses what can be told from a header. Otherwise says whether the hint is light.
+pub fn admit(Header { id, length }: Header, handlers: &Handlers) -> Result<bool, Error> {
+    const MOST: usize = 8 * MAX_RESULT_WORDS;
+    if let Some(kind) = BuiltIn::from_code(id.code) {
+        built_in::check_length(kind, length).map_err(|fault| Error::at(id, Malformed, fault))?;
+        Ok(built_in::is_light(kind))
+    } else if id.code & !PASS_THROUGH == INPUT || id.code & PASS_THROUGH != 0 && length <= MOST {
+        Ok(true)
+    } else if id.code & PASS_THROUGH != 0 {
+        let fault = format!("its result has {length} bytes, and the limit is {MOST}");
+        Err(Error::at(id, Malformed, fault))
+    } else if handlers.contains_key(&id.code) {
+        Ok(false)
+    } else {
+        let fault = "the code is unknown; give it a handler with `custom_hint` in a host \
+                     program, or have the producer pass its result through";
+        Err(Error::at(id, UnknownCode, fault))
     }
 }
 

@@ -8,6 +8,7 @@
 #![forbid(unsafe_code)]
 
 mod batch;
+mod broadcast;
 mod built_in;
 mod error;
 pub mod executor;
@@ -23,6 +24,7 @@ mod stream;
 mod transport;
 mod wire;
 
+pub use broadcast::cut_into_batches;
 pub use error::{Error, ErrorKind};
 pub use executor::ExecutorSink;
 pub use file_sink::FileSink;

@@ -85,6 +85,15 @@ impl Address {
         }
     }
 
+    /// The file or the Unix socket, if it is either.
+    pub fn path(&self) -> Option<&Path> {
+        match &self.place {
+            Place::File(path) | Place::Unix(path) => Some(path),
+            #[cfg(feature = "quic")]
+            Place::Quic { .. } => None,
+        }
+    }
+
     /// Fails for a file that cannot be a stream. It opens nothing.
     pub fn check(&self) -> Result<(), Error> {
         let Some(path) = self.file() else { return Ok(()) };
