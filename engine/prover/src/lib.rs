@@ -21,6 +21,7 @@ pub mod protocol;
 mod prove;
 mod run;
 pub mod schedule;
+mod size;
 mod trace;
 
 pub use cancellation::Cancellation;
@@ -35,4 +36,5 @@ pub use progress::{Progress, ShardTimings, Timings};
 pub use prove::{Prover, ShardProof};
 pub use schedule::meter::Metered;
 pub use schedule::settings::Settings;
+pub use size::parse_size;
 pub use trace::{ColumnBlock, Span, Table, Trace, fill};

@@ -4,9 +4,23 @@ use std::io::Write;
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
-use crate::{Plan, Progress, ProveError, Prover, Timings, Trace};
+use zk_verifier::Key;
+use zk_vm::Program;
+
+use crate::{Checkpoint, Plan, Progress, ProveError, Prover, ShardProof, Timings, Trace};
 
 impl Prover {
+    /// Traces and proves the shard of `checkpoint` alone, and reports the fraction done.
+    pub fn prove_checkpoint(
+        &self,
+        (program, key): (&Program, &Key),
+        checkpoint: &Checkpoint,
+        report: &(dyn Fn(f64) + Sync),
+    ) -> Result<ShardProof, ProveError> {
+        let trace = self.pool.install(|| checkpoint.trace(program, key))?;
+        self.prove_shard(key, &trace, report)
+    }
+
     /// Proves the run of `plan`, and writes the proof file to `out` as its shards are done.
     pub fn prove(
         &self,
