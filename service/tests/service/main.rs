@@ -1,0 +1,26 @@
+//! Runs the real `zk-service` against real servers, which each test starts on loopback.
+
+/// Makes each function of a [`rig::Site`] two tests: one on SQLite and one on PostgreSQL.
+macro_rules! on_both_databases {
+    ($($name:ident),* $(,)?) => {
+        mod sqlite {
+            $(#[test] fn $name() { super::$name(crate::rig::Site::new()) })*
+        }
+        mod postgres {
+            $(#[test] fn $name() { super::$name(crate::rig::Site::with_postgres()) })*
+        }
+    };
+}
+
+mod access;
+mod cluster;
+mod crashes;
+mod dishonest_workers;
+mod hints;
+mod jobs;
+mod limits;
+mod load;
+mod python;
+mod retries;
+mod rig;
+mod stores;
