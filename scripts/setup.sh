@@ -29,6 +29,14 @@ set_up() {
         python3 -m pip --version &>/dev/null || packages+=(python3-pip)
     fi
     [[ $jobs != *" cuda "* ]] || has g++ || packages+=(g++)
+    if [[ $jobs =~ \ (broker|services)\  ]]; then
+        PATH=$PATH:/usr/sbin has nats-server || packages+=(nats-server)
+    fi
+    if [[ $jobs == *" services "* ]]; then
+        has_postgres || packages+=(postgresql)
+        has redis-server || packages+=(redis-server)
+        python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
+    fi
     if [[ $jobs == *" packages "* ]]; then
         has git || packages+=(git)
         has jq || packages+=(jq)
@@ -44,6 +52,20 @@ set_up() {
     ((${#packages[@]} == 0)) || apt_install "${packages[@]}"
     has_host_toolchain || die "cargo-zk needs Rust $(pinned_version) or later, first on PATH"
     if [[ $jobs == *" cuda "* ]] && needs_nvrtc; then install_nvrtc; fi
+    if [[ $jobs == *" services "* ]]; then install_python_tools; fi
+}
+
+# Debian keeps the server's programs off PATH.
+has_postgres() { has initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null; }
+
+# The service's tests look here for a gRPC client and an S3 server.
+install_python_tools() {
+    local folder=${CARGO_TARGET_DIR:-$PWD/target}/tmp/python wanted=service/tests/requirements.txt
+    ! cmp -s "$wanted" "$folder/requirements.txt" || return 0
+    say "installing $wanted in $folder"
+    { python3 -m venv --clear "$folder" && "$folder/bin/python" -m pip install --quiet --requirement "$wanted"; } ||
+        die "pip could not install $wanted"
+    cp "$wanted" "$folder/requirements.txt"
 }
 
 # The tests compile the CUDA kernels with NVIDIA's compiler, which needs no GPU, and look for it here.

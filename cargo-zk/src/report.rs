@@ -27,6 +27,8 @@ pub struct Report {
     #[serde(flatten)]
     pub proving: Option<Proving>,
     #[serde(flatten)]
+    pub remote: Option<RemoteFacts>,
+    #[serde(flatten)]
     pub proof: Option<ProofFacts>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub security_bits: Option<u32>,
@@ -55,6 +57,16 @@ pub struct Proving {
     pub threads: usize,
     pub simd: &'static str,
     pub backend: &'static str,
+}
+
+/// A job of a service.
+#[derive(Serialize)]
+pub struct RemoteFacts {
+    pub session_id: String,
+    pub backend: &'static str,
+    /// From submitting it to having its proof.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub prove_seconds: Option<f64>,
 }
 
 /// A proof that was verified.

@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 use std::time::Duration;
 
 use tonic::{Code, Status};
+use zk_sdk::escape::escape;
 use zk_service_api::{causes, is_transient};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(50);
@@ -77,7 +78,7 @@ impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.is_private {
             true => f.write_str("the run failed; only its caller is told why"),
-            false => f.write_str(&self.message),
+            false => f.write_str(&escape(&self.message)),
         }
     }
 }

@@ -17,6 +17,7 @@ const EXAMPLES: &[(&str, &str)] = &[
     ("Prove a run whose output must be 4191", "prove --hints=10 --public-io=4191 --out-vk vk.bin"),
     ("Prove a long run in little memory", "prove --hints-file input.bin --max-memory 1GiB"),
     ("Prove on the second NVIDIA GPU", "prove --hints=10 --backend cuda --device 1"),
+    ("Prove on a zk-service", "prove --hints=10 --remote http://127.0.0.1:50051"),
     ("Check proof.bin against vk.bin", "verify"),
     ("Also require an output", "verify --vk guest.vk --proof run.proof --public-io=4191"),
     ("Run an ELF on one word of private input", "raw-run guest.elf --hints=10"),

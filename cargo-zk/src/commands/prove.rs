@@ -1,5 +1,7 @@
 //! `cargo zk prove` and `raw-prove`.
 
+mod remote;
+
 use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::PathBuf;
@@ -10,11 +12,12 @@ use clap::Args;
 use zk_prover::{Settings, Timings};
 use zk_sdk::{Backend, Expected, Plan, Verifier};
 
+use self::remote::{Answer, Order};
 use super::verify::{Checked, check};
 use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
 use crate::guest::{Guest, Source};
-use crate::options::{BackendOptions, RunOptions, ShardOptions};
+use crate::options::{BackendOptions, RemoteOptions, RunOptions, ShardOptions};
 use crate::profiling::{Profiled, ProfilingOptions, Span};
 use crate::progress::{RunBar, extent};
 use crate::report::{Outcome, Proving, Report};
@@ -39,6 +42,8 @@ pub struct Prove<S: Source> {
     #[command(flatten)]
     backend: BackendOptions,
     #[command(flatten)]
+    remote: RemoteOptions,
+    #[command(flatten)]
     profiling: ProfilingOptions,
     #[command(flatten)]
     source: S,
@@ -55,8 +60,12 @@ impl<S: Source> Prove<S> {
         Settings::from_env()?;
         let mut job = self.run.read(shell)?;
         let backend = self.backend.open(shell)?;
+        let service = self.remote.service()?;
         let start = Instant::now();
         self.source.start_native(&mut job, shell)?;
+        if self.remote.names_hints() && job.has_stream() {
+            return Err(Error::usage("a run takes one stream, and --hints-uri names a second"));
+        }
         let elf = self.source.elf(shell)?;
         let building = start.elapsed();
         for destination in key_file.iter().chain([&proof_file]) {
@@ -71,8 +80,33 @@ impl<S: Source> Prove<S> {
         let run = run.on_progress(move |done| {
             bar.update((done.shard, done.shards), (done.cycles, done.total_cycles));
         });
+        let key = guest.program.key();
+        let write = |proof: Option<&mut File>, reveals_input: bool| {
+            let mut key = key.as_bytes();
+            let proof = proof.map(|draft| (&proof_file, draft as &mut dyn Read));
+            let key = key_file.as_ref().map(|file| (file, &mut key as &mut dyn Read));
+            write_all(proof.into_iter().chain(key).collect(), shell)?;
+            if reveals_input && !self.mock {
+                shell
+                    .note("this proof is not hiding: whoever holds it may learn the private input");
+            }
+            Ok::<_, Error>(self.out_vk.as_ref().map(|path| path.display().to_string()))
+        };
+
+        if let Some(service) = &service {
+            let (options, allow_mock) = (&self.remote, self.mock);
+            let order = Order { options, service, guest: &guest, job: &job, allow_mock };
+            let Answer { facts, outcome, execute_seconds, reads_input, checked } =
+                order.place(self.shards.apply(run), &mut draft, shell)?;
+            let proof = checked.map(|checked| checked.announce(key, &self.out_proof, shell));
+            let vk = write(proof.is_some().then_some(&mut draft), proof.is_some() && reads_input)?;
+            let (id, remote) = (format!("{}\n", facts.session_id), Some(facts));
+            let report = Report { outcome, execute_seconds, remote, proof, vk, ..guest.report() };
+            return if options.detach { shell.report(&report, || id) } else { report.print(shell) };
+        }
+
         let (plan, outcome, planning) = job.plan(run, &self.shards, shell)?;
-        let reveals_input = !self.mock && plan.execution().input_read > 0;
+        let reads_input = plan.execution().input_read > 0;
         let profile =
             self.profiling.is_on().then(|| job.profile_again(&guest, &plan)).transpose()?;
         let mut spans: Vec<_> = profile.iter().map(Span::of_guest).collect();
@@ -82,20 +116,10 @@ impl<S: Source> Prove<S> {
             let spans = profile.and(Some(&mut spans));
             Some(prove(plan, planning, &backend, &mut draft, spans, shell)?)
         };
-        let key = guest.program.key();
         let verifier = Verifier::new(key).expect(Expected::anything()).allow_mock(self.mock);
         let facts = verify(&verifier, &mut draft, &outcome, &backend)?;
         let facts = facts.announce(key, &self.out_proof, shell);
-
-        let mut key = key.as_bytes();
-        let mut outputs: Vec<(_, &mut dyn Read)> = vec![(&proof_file, &mut draft)];
-        if let Some(key_file) = &key_file {
-            outputs.push((key_file, &mut key));
-        }
-        write_all(outputs, shell)?;
-        if reveals_input {
-            shell.note("this proof is not hiding: whoever holds it may learn the private input");
-        }
+        let vk = write(Some(&mut draft), reads_input)?;
         spans.push(Span::new("verify", Duration::from_secs_f64(facts.verify_seconds)));
         let spans = self.profiling.spans::<S>(building, &guest, spans);
         let report = Report {
@@ -104,7 +128,7 @@ impl<S: Source> Prove<S> {
             execute_seconds: Some(planning.as_secs_f64()),
             proving,
             proof: Some(facts),
-            vk: self.out_vk.as_ref().map(|path| path.display().to_string()),
+            vk,
             ..guest.report()
         };
         report.print(shell)

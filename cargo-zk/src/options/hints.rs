@@ -45,6 +45,11 @@ impl Hints {
         self.address.is_some()
     }
 
+    /// Whether there is a stream, of either kind.
+    pub fn is_some(&self) -> bool {
+        self.has_address() || self.native.is_some()
+    }
+
     /// Starts `executable` on `input`, to be the stream's producer.
     pub fn start_native(&mut self, executable: &Path, input: &[u8]) -> Result {
         let log = Arc::new(Mutex::new(Vec::new()));

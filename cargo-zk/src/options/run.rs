@@ -124,7 +124,23 @@ impl Job {
         Ok((plan, outcome, time))
     }
 
-    fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {
+    /// Whether its hints come from a stream, or from a native run.
+    pub fn has_stream(&self) -> bool {
+        self.hints.is_some()
+    }
+
+    /// How its run must end.
+    pub fn expected(&self) -> &Expected {
+        &self.expected
+    }
+
+    /// An error of its run, with what its hints add.
+    pub fn explain(&self, error: zk_sdk::Error) -> Error {
+        self.hints.explain(error)
+    }
+
+    /// Fails unless `execution` ended as expected.
+    pub fn judge(&self, execution: &Execution, shell: &Shell) -> Result<Outcome> {
         if execution.hinted_calls > 0 {
             shell.status("Took", format!("{} calls from hints", execution.hinted_calls));
         }

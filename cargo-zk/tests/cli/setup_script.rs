@@ -133,6 +133,13 @@ fn the_long_tests_need_git_jq_and_a_browser() {
 }
 
 #[test]
+fn a_cluster_needs_only_the_broker() {
+    let machine = Machine::with(&[&TOOLS, &DEBIAN_RUST, &["usr/bin/nats-server"]]);
+    machine.set_up("broker", &[]).succeeds();
+    assert_eq!(machine.calls(), [""; 0]);
+}
+
+#[test]
 fn without_apt_the_packages_are_named() {
     let machine = Machine::with(&[&TOOLS]);
     fs::remove_file(machine.0.path("usr/bin/apt-get")).unwrap();

@@ -99,6 +99,12 @@ impl<S: Sink> HintsProcessor<S> {
         &mut self.sink
     }
 
+    /// How long the producer may send nothing. Internal to cargo-zk.
+    #[doc(hidden)]
+    pub fn patience(&self) -> Duration {
+        self.timeout
+    }
+
     pub(crate) fn process_for(
         &mut self,
         stream: &mut HintsStream,

@@ -92,6 +92,12 @@ pub enum Error {
     /// The prover could not start or go on, for the reason given.
     #[error("{0}")]
     Prover(String),
+    /// A service could not be reached, refused a call, or answered for another run.
+    #[error("{0}")]
+    Remote(String),
+    /// A service's job failed or was cancelled, for the reason given. It can be submitted again.
+    #[error("the job failed: {0}")]
+    JobFailed(String),
     /// The verifier refused a proof or a key.
     #[error(transparent)]
     Refused(#[from] zk_verifier::Error),

@@ -43,6 +43,8 @@ mod program;
 mod proof;
 #[doc(hidden)]
 pub mod proof_stream;
+#[cfg(feature = "remote")]
+pub mod remote;
 mod run;
 mod verifier;
 

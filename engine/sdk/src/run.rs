@@ -33,13 +33,13 @@ type Log<'a> = Box<dyn FnMut(LogStream, &[u8]) + 'a>;
 /// ```
 #[must_use = "a run does nothing until it is executed, planned or proved"]
 pub struct Run<'a> {
-    program: &'a Program,
-    start: Start<'a>,
-    hints: Option<Hints<'a>>,
-    limits: Limits,
-    expected: Expected,
+    pub(crate) program: &'a Program,
+    pub(crate) start: Start<'a>,
+    pub(crate) hints: Option<Hints<'a>>,
+    pub(crate) limits: Limits,
+    pub(crate) expected: Expected,
     log: Log<'a>,
-    proving: Proving<'a>,
+    pub(crate) proving: Proving<'a>,
 }
 
 /// A run that halted.
@@ -202,7 +202,7 @@ impl<'a> Run<'a> {
 
     /// Executes it under `tracer`, and shows `on_log` what the guest prints. If it has a stream,
     /// `start` then holds what that gave, with the built-in results if they are to be kept.
-    fn observe(
+    pub(crate) fn observe(
         &mut self,
         tracer: &mut impl Tracer,
         on_log: impl Fn(&[u8]),

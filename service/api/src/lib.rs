@@ -7,8 +7,10 @@
 mod client;
 mod connection;
 
+pub use bytes::Bytes;
 pub use client::{Client, chunks, elf_sha256};
 pub use connection::{Connection, Target, causes, is_loopback, is_transient};
+pub use tonic::{Code, Status, Streaming};
 
 /// What callers use.
 pub mod v1 {

@@ -11,6 +11,7 @@ use crate::db::{Request, Session, Success};
 use crate::error::{Error, Result, patiently};
 use crate::hints;
 use crate::service::Service;
+use crate::store::Folder;
 
 /// A run that takes the service down with it, as by using up its memory, may do so this often.
 const MAX_DEATHS: u64 = 10;
@@ -65,6 +66,8 @@ pub async fn follow(service: &Service, backend: &dyn Backend, found: Found) {
             }
             // It may instead have passed to another instance, which needs the backend's work.
             if service.db.session(attempt).await.is_err_and(|error| error.is_unwanted()) {
+                // Hints may have been stored since the end. The trash would take them only later.
+                let _ = service.store.delete(&Folder::private(attempt)).await;
                 backend.abandon(attempt).await;
             }
         }

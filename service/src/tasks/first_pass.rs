@@ -9,7 +9,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use tokio::sync::mpsc;
 use zk_sdk::hints::{ExecutorSink, HintsProcessor, HintsStream};
-use zk_sdk::{Cancellation, Expected, Input, Program};
+use zk_sdk::{Backend, Cancellation, Expected, Input, Program};
 use zk_service_api::cluster::{Description, HintsMode, Plan, PlannedShard, Task};
 
 use super::Desk;
@@ -20,6 +20,8 @@ pub struct FirstPass {
     pub description: Description,
     pub program: Arc<Program>,
     pub input: Bytes,
+    /// Shards are cut to fit it.
+    pub backend: Backend,
     pub threads: Option<usize>,
     pub is_mock: bool,
     pub cancellation: Cancellation,
@@ -77,7 +79,8 @@ impl FirstPass {
     ) -> Result<Bytes> {
         let Description { max_cycles, shard_cycles, max_memory, no_fuse, .. } = self.description;
         let input = Input::from(Vec::from(self.input));
-        let run = self.program.run(&input).expect(Expected::anything()).on_log(|_, _| {});
+        let run = self.program.run(&input).backend(&self.backend);
+        let run = run.expect(Expected::anything()).on_log(|_, _| {});
         let mut run = run.max_cycles(max_cycles).fuse(!no_fuse).cancel_with(&self.cancellation);
         if shard_cycles > 0 {
             run = run.shard_cycles(shard_cycles);

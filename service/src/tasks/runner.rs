@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 use zk_prover::{Cancellation, Checkpoint, ProveError, Prover, Settings};
-use zk_sdk::Program;
+use zk_sdk::{Backend, Program};
 use zk_service_api::cluster::Task;
 
 use super::Desk;
@@ -20,6 +20,7 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(500);
 
 pub struct Runner {
     settings: Settings,
+    backend: Backend,
     programs: Arc<Programs>,
     is_mock: bool,
 }
@@ -42,7 +43,7 @@ impl Runner {
     pub fn new(options: &ProverOptions, programs: Arc<Programs>, is_mock: bool) -> Result<Self> {
         let settings = Settings::from_env().map_err(Error::failed)?;
         let settings = Settings { threads: options.threads.map(usize::from), ..settings };
-        Ok(Self { settings, programs, is_mock })
+        Ok(Self { settings, backend: options.backend()?, programs, is_mock })
     }
 
     /// Does `task`, unless it is or becomes unwanted. It waits out any outage, so that no result is
@@ -62,9 +63,16 @@ impl Runner {
         let Some(shard) = task.step.checked_sub(1) else {
             tracing::info!(job, "first pass begun");
             let (threads, is_mock) = (self.settings.threads, self.is_mock);
-            let cancellation = link.cancellation.clone();
-            let pass =
-                FirstPass { description, program, input: start, threads, is_mock, cancellation };
+            let (backend, cancellation) = (self.backend.clone(), link.cancellation.clone());
+            let pass = FirstPass {
+                description,
+                program,
+                input: start,
+                backend,
+                threads,
+                is_mock,
+                cancellation,
+            };
             let plan = while_wanted(desk, task, &link, pass.run(desk, task)).await?;
             tracing::info!(job, seconds = began.elapsed().as_secs_f64(), "first pass done");
             return patiently(|| desk.put_plan(task, &plan)).await;
@@ -77,9 +85,9 @@ impl Runner {
 
     async fn prove(&self, program: Arc<Program>, checkpoint: Bytes, link: &Link) -> Result<Bytes> {
         let (settings, fraction) = (self.settings, link.fraction.clone());
-        let cancellation = link.cancellation.clone();
+        let (backend, cancellation) = (self.backend.engine(), link.cancellation.clone());
         let prove = move || {
-            let prover = Prover::new(settings)?.until(&cancellation);
+            let prover = Prover::new(settings)?.on(backend).until(&cancellation);
             let report = |done: f64| _ = fraction.fetch_max(done.to_bits(), Relaxed);
             let checkpoint = Checkpoint::from_bytes(&checkpoint)?;
             prover.prove_checkpoint((program.loaded(), program.key()), &checkpoint, &report)

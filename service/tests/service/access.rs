@@ -33,6 +33,22 @@ fn everything_but_health_needs_the_token() {
 }
 
 #[test]
+fn no_other_address_is_served_without_a_token_and_tls() {
+    let site = Site::new();
+    site.write("token", TOKEN);
+    // The database is wrong, so that nothing listens whatever the outcome.
+    for (options, phrase) in [
+        ("--allow-plaintext", "needs a token"),
+        ("--token-file token", "needs TLS"),
+        ("--token-file token --allow-plaintext", "--database takes"),
+    ] {
+        let ran =
+            site.command(&format!("serve --listen 0.0.0.0:0 --database none {options}")).output();
+        assert!(String::from_utf8_lossy(&ran.unwrap().stderr).contains(phrase), "{options}");
+    }
+}
+
+#[test]
 fn a_cluster_works_over_tls_with_tokens() {
     let mut site = Site::new();
     let made = rcgen::generate_simple_self_signed(["127.0.0.1".to_owned()]).unwrap();

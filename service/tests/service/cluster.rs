@@ -86,3 +86,36 @@ fn the_failure_of_a_guest_on_a_worker_is_its_jobs() {
     server.caller().await_failure(&order, "12345");
     assert_eq!(worker.events("first pass begun").len(), 1);
 }
+
+#[test]
+fn a_task_that_keeps_killing_its_workers_fails_its_job() {
+    let (site, order) = (Site::new().and_nats(), endless());
+    let server =
+        site.serve("--backend cluster --task-timeout 1s --max-cycles 1_000_000_000_000_000");
+    let caller = server.caller();
+    caller.submit(&order);
+    let has_failed = || !server.events("job failed").is_empty();
+    let mut deaths = 0;
+    while !has_failed() {
+        let worker = site.worker("");
+        until("the task", || has_failed() || !worker.events("first pass begun").is_empty());
+        deaths += worker.events("first pass begun").len();
+    }
+    caller.await_failure(&order, "given to workers 10 times");
+    // The broker may have given it to one that was dead already.
+    assert!((2..=10).contains(&deaths), "{deaths}");
+}
+
+#[test]
+fn a_job_whose_input_is_lost_fails_and_can_be_submitted_again() {
+    let (site, order) = (Site::new().and_nats(), sum(2, 3));
+    let server = site.serve(CLUSTER);
+    server.caller().submit(&order);
+    for kind in ["private", "programs"] {
+        site.artifacts(kind).iter().for_each(|file| fs::remove_file(file).unwrap());
+    }
+    let _worker = site.worker("");
+    server.caller().await_failure(&order, "has lost or damaged");
+    server.caller().submit(&order);
+    server.caller().await_proof(&order);
+}

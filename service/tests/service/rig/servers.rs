@@ -120,8 +120,7 @@ fn postgres_program(name: &str) -> PathBuf {
 
 /// The Python that `set_up services` made, with gRPC and Moto.
 pub fn python() -> Command {
-    let target = Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
-    let mut command = Command::new(target.join("tools/python/bin/python"));
+    let mut command = Command::new(concat!(env!("CARGO_TARGET_TMPDIR"), "/python/bin/python"));
     command.env("no_proxy", "*").env("no_grpc_proxy", "127.0.0.1");
     command
 }

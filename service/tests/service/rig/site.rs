@@ -73,7 +73,8 @@ impl Site {
     /// The command of its first service.
     pub fn serving(&self, options: &str) -> Command {
         let place = format!("--listen 127.0.0.1:{} --data-dir data", self.port);
-        self.command(&format!("serve {place} --poll-interval 100ms {options}"))
+        let pace = if options.contains("--poll-interval") { "" } else { "--poll-interval 100ms" };
+        self.command(&format!("serve {place} {pace} {options}"))
     }
 
     pub fn serve(&self, options: &str) -> Server {
