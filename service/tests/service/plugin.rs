@@ -130,6 +130,17 @@ fn a_project_is_built_pinned_and_proved() {
 }
 
 #[test]
+#[ignore = "builds a guest for the host too"]
+fn the_hints_of_a_native_run_go_along() {
+    let site = Site::new();
+    let _server = site.serve("");
+    let example = "--manifest-path $REPOSITORY/examples/Cargo.toml --example custom_hint";
+    let prove = format!("prove {example} --remote $URL --hints=100160063,0 --public-io=100160063");
+    let cycles = |options| json(&site, &format!("{prove}{options}"))["cycles"].as_u64().unwrap();
+    assert!(2 * cycles(" --native-hints") < cycles(""));
+}
+
+#[test]
 fn the_script_runs_a_cluster_until_it_is_stopped() {
     let (site, nats_port) = (Site::new(), free_port());
     let options =

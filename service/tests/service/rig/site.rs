@@ -16,6 +16,8 @@ use super::{Caller, Process, block_on, until};
 fn zk_service(arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_zk-service"));
     command.env_clear().args(arguments.split_whitespace());
+    // On many cores a shard would be over before a test could interrupt it.
+    command.env("RAYON_NUM_THREADS", "1");
     command
 }
 
