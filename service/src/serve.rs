@@ -44,6 +44,7 @@ pub async fn run(options: ServeOptions, stop: CancellationToken) -> Result {
         let backend = backend::start(&service).await?;
         // The lock shows that whoever last had this instance's id is dead.
         service.db.expire_leases(&service.instance).await?;
+        service.db.expire_claims(&service.instance).await?;
         Ok::<_, Error>((service, backend))
     };
     let Some(started) = stop.run_until_cancelled(start).await else { return Ok(()) };

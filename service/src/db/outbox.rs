@@ -24,13 +24,14 @@ impl Database {
     }
 
     /// Takes an entry and makes its request PENDING, unless it was claimed already or has ended.
-    pub async fn claim(&self, attempt: &str) -> Result<Option<Request>> {
+    pub async fn claim(&self, attempt: &str, claimant: &str) -> Result<Option<Request>> {
         let mut tx = self.pool.begin().await?;
         sql!("DELETE FROM outbox WHERE attempt = $1", attempt).execute(&mut *tx).await?;
-        let update = "UPDATE requests SET status = 'PENDING', updated_at = $2, attended_at = $2
+        let update = "UPDATE requests
+            SET status = 'PENDING', updated_at = $2, attended_at = $2, claimant = $3
             WHERE attempt = $1 AND status = 'CREATED'
             RETURNING session_id, attempt, program_id, spec";
-        let rows = sql!(update, attempt, now()).fetch_all(&mut *tx).await?;
+        let rows = sql!(update, attempt, now(), claimant).fetch_all(&mut *tx).await?;
         tx.commit().await?;
         rows.first().map(Request::of).transpose()
     }
@@ -39,6 +40,14 @@ impl Database {
     pub async fn attend(&self, attempt: &str) -> Result {
         let update = "UPDATE requests SET attended_at = $2 WHERE attempt = $1";
         sql!(update, attempt, now()).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    /// Makes the PENDING requests of a `claimant` that is gone stuck at once.
+    pub async fn expire_claims(&self, claimant: &str) -> Result {
+        let update =
+            "UPDATE requests SET attended_at = 0 WHERE status = 'PENDING' AND claimant = $1";
+        sql!(update, claimant).execute(&self.pool).await?;
         Ok(())
     }
 

@@ -51,7 +51,7 @@ async fn find(service: &Service, following: &Following) -> Result<Option<Found>>
         }
     }
     for attempt in service.db.outbox().await? {
-        match service.db.claim(&attempt).await? {
+        match service.db.claim(&attempt, &service.instance).await? {
             Some(request) => return Ok(Some(Found::Claimed(request.into()))),
             None => tracing::debug!("skipped an entry of the outbox that was claimed already"),
         }

@@ -132,7 +132,7 @@ fn a_pending_job_survives_sigkill() {
         first.caller().await_status(&order, Pending);
         first.kill();
         let backend = upstream.serve("");
-        let second = forward(&site, &upstream, "--stuck-timeout 2s");
+        let second = forward(&site, &upstream, "--stuck-timeout 1h");
         second.caller().await_proof(&order);
         assert_eq!(second.caller().await_status(&order, Succeeded).attempts, 1);
         assert_eq!(backend.events("job accepted").len(), 1);

@@ -32,7 +32,8 @@ CREATE TABLE requests (
     created_at BIGINT NOT NULL,
     started_at BIGINT NOT NULL,
     updated_at BIGINT NOT NULL,
-    -- When a PENDING request was last worked on.
+    -- The instance that made it PENDING, and when that last worked on it.
+    claimant TEXT NOT NULL DEFAULT '',
     attended_at BIGINT NOT NULL DEFAULT 0
 );
 CREATE INDEX requests_by_status ON requests (status, updated_at);
