@@ -1,15 +1,15 @@
 //! `cargo zk info`.
 
 mod elf;
+mod key;
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
-use serde_json::json;
 use sha2::{Digest, Sha256};
-use zk_verifier::{FORMAT_VERSION, FileKind, Key, Statement};
+use zk_verifier::{FORMAT_VERSION, FileKind, Statement};
 
 use crate::error::{Error, Result};
 use crate::files;
@@ -57,7 +57,7 @@ impl Info {
             .map_err(Error::on_file("read", &path))?;
         let file = File { path: &path, bytes: &bytes, size, sha256 };
         match FileKind::of(file.bytes) {
-            Some(FileKind::Key) => describe_key(&file, shell),
+            Some(FileKind::Key) => key::describe(&file, shell),
             Some(FileKind::Proof) => describe_proof(&file, shell),
             // This refuses it, and says what it is.
             None if file.bytes.starts_with(Statement::MOCK_MAGIC) => describe_proof(&file, shell),
@@ -107,19 +107,6 @@ impl File<'_> {
                 + &text
         })
     }
-}
-
-fn describe_key(file: &File, shell: &Shell) -> Result {
-    let key = Key::from_bytes(file.bytes).map_err(Error::on_file("use the key", file.path))?;
-    let details = json!({
-        "format_version": FORMAT_VERSION,
-        "entry": key.entry(),
-        "security_bits": key.security_bits(),
-    });
-    let text = field("format", FORMAT_VERSION)
-        + &field("entry", format!("{:#010x}", key.entry()))
-        + &field("security", format!("{} bits", key.security_bits()));
-    file.print("key", key.program_id().to_string(), details, text, shell)
 }
 
 fn describe_proof(file: &File, shell: &Shell) -> Result {

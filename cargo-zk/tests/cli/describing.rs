@@ -73,3 +73,15 @@ fn doctor_gives_a_command_for_each_fault() {
     assert_mentions(json["checks"][1]["remedy"].as_str().unwrap(), &["install lld"]);
     bare("build").fails(1, &["to mend this, run:"]);
 }
+
+#[test]
+fn info_gives_each_term_of_a_keys_soundness_and_its_assumptions() {
+    let scratch = Scratch::with_guest(elfs::adder());
+    scratch.zk("raw-keygen guest").succeeds();
+    let text = scratch.zk("info vk.bin").succeeds().stdout;
+    let worst = "100.0  querying a codeword, in the second";
+    assert_mentions(&text, &["100 bits", worst, "108.0  hashing memory", "random oracle"]);
+    let json = scratch.zk("info vk.bin --json").succeeds().json();
+    let bits = json["security_terms"].as_array().unwrap().iter().map(|it| it["bits"].as_f64());
+    assert_eq!(bits.map(|bits| bits.unwrap() as u64).min(), json["security_bits"].as_u64());
+}
