@@ -28,6 +28,7 @@ set_up() {
     if [[ $jobs == *" cuda "* ]] && needs_nvrtc; then
         python3 -m pip --version &>/dev/null || packages+=(python3-pip)
     fi
+    [[ $jobs != *" solver "* ]] || has cvc5 || packages+=(cvc5)
     [[ $jobs != *" cuda "* ]] || has g++ || packages+=(g++)
     if [[ $jobs =~ \ (broker|services)\  ]]; then
         PATH=$PATH:/usr/sbin has nats-server || packages+=(nats-server)

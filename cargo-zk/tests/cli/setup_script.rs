@@ -140,6 +140,13 @@ fn a_cluster_needs_only_the_broker() {
 }
 
 #[test]
+fn the_solver_is_debians() {
+    let machine = Machine::with(&[&TOOLS, &DEBIAN_RUST]);
+    machine.set_up("solver", &[]).succeeds();
+    assert_eq!(machine.calls()[1], format!("{APT_INSTALL} cvc5"));
+}
+
+#[test]
 fn without_apt_the_packages_are_named() {
     let machine = Machine::with(&[&TOOLS]);
     fs::remove_file(machine.0.path("usr/bin/apt-get")).unwrap();

@@ -16,6 +16,8 @@ mod memory_events;
 mod precompiles;
 mod recorder;
 mod rv32im;
+#[cfg(test)]
+mod solver;
 mod tables;
 mod touched;
 

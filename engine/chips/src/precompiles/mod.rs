@@ -14,6 +14,8 @@ pub use self::hashes::RoundFunction;
 pub use self::hashes::sigmas::{SIGMA_KINDS, table as sigma_table};
 use self::hashes::{blake2b, keccak, sha256};
 use self::numbers::{integers, points, tower};
+#[cfg(test)]
+pub(crate) use self::{gates::Gates, numbers::equations, numbers::sum};
 use crate::gadgets::limb;
 
 /// The chip that has one row for each call of `precompile`.
