@@ -92,3 +92,18 @@ fn the_summary_and_the_readme_list_every_page() {
         }
     }
 }
+
+#[test]
+fn the_security_page_names_real_tests() {
+    let page = fs::read_to_string(repository().join("book/src/security.md")).unwrap();
+    let tests: Vec<_> = page.split('`').filter_map(|code| code.split_once(".rs::")).collect();
+    assert!(tests.len() > 100);
+    for (file, test) in tests {
+        let (folder, file) = match file.strip_prefix('/') {
+            Some(file) => ("", file),
+            None => ("engine/prover/tests/prover", file),
+        };
+        let source = fs::read_to_string(repository().join(folder).join(format!("{file}.rs")));
+        assert!(source.expect(file).contains(&format!("fn {test}(")), "{file} has no {test}");
+    }
+}
