@@ -6,7 +6,7 @@ use zk_vm::Op::{self, *};
 use zk_vm::{CodeWord, Instruction};
 
 use super::isa::Hart;
-use super::machine::Machine;
+use super::machine::{BUSES, Machine};
 use super::mutants;
 use super::query::{Query, number};
 use super::search::Verdict;
@@ -61,6 +61,7 @@ fn query(circuit: &Circuit, path: &[CodeWord]) -> Query {
     let (mut query, mut hart) = (Query::default(), Hart::default());
     let machine = Machine::run(&mut query, circuit, path.len() as u32);
     assert!(machine.row.fetches.is_empty());
+    machine.row.claim_buses(&mut query, [BUSES, BUSES, &[]]);
     let mut pc = machine.pc.clone();
     for &word in path {
         query.claim("the run follows the path", format!("(= {pc} {})", number(word.pc)));

@@ -1,18 +1,19 @@
 //! The chip of each instruction does what the ISA says, for every operand, register and pc.
 
 use zk_circuit::machine::{MAX_CLOCK, OUTPUT_REGISTER};
-use zk_circuit::{Bus, Circuit, F};
+use zk_circuit::{Bus, Circuit, Expr, F, Record};
 use zk_syscalls::number::{COMMIT_BYTE, COMMIT_WORD, HALT, INPUT_AVAILABLE, WRITE};
 use zk_vm::Op::{self, *};
 
 use super::fetch::{any_step, row_of};
 use super::isa::{Hart, Step, bytes};
-use super::machine::{Machine, only};
+use super::machine::{BUSES, Machine, only};
 use super::mutants;
 use super::query::{Query, equal, in_base, number};
 use super::row::entries;
 use super::search::Verdict;
 use crate::ChipId;
+use crate::rv32im::opcode;
 
 /// The solver does not finish these.
 const PRODUCTS: [Op; 8] = [Mul, Mulh, Mulhsu, Mulhu, Div, Divu, Rem, Remu];
@@ -30,7 +31,12 @@ fn quickly_proved() -> impl Iterator<Item = ChipId> {
 fn fetching(query: &mut Query, circuit: &Circuit, op: Op, amount: u32) -> (Machine, Step) {
     let machine = Machine::run(query, circuit, 1);
     let step = any_step(query, op, amount);
-    machine.row.fetches.iter().for_each(|fetch| query.assume(equal(fetch, &row_of(&step))));
+    // The bus gives any row of the key, so only a constant opcode makes it one of this operation.
+    let is_ours = matches!(&machine.row.fetches[..], [it] if it[1] == number(opcode(op) as u32));
+    query.claim("it fetches its own opcode", is_ours.to_string());
+    if is_ours {
+        query.assume(equal(&machine.row.fetches[0], &row_of(&step)));
+    }
     query.claim("it runs the instruction at its pc", format!("(= {} {})", machine.pc, step.pc));
     (machine, step)
 }
@@ -41,6 +47,8 @@ fn of_instruction(circuit: &Circuit, op: Op) -> Vec<Query> {
         let (mut query, mut hart) = (Query::default(), Hart::default());
         let (machine, step) = fetching(&mut query, circuit, op, amount);
         let entry: Vec<_> = entry.into_iter().map(number).collect();
+        assert!(machine.row.shifts.len() <= 1);
+        machine.row.claim_buses(&mut query, [BUSES, BUSES, &[]]);
         machine.row.shifts.iter().for_each(|lookup| query.assume(equal(lookup, &entry)));
         let next = hart.execute(&mut query, &step);
         machine.claim_cells(&mut query, &hart);
@@ -61,6 +69,8 @@ fn of_call(circuit: &Circuit, number: u32) -> Query {
     let (mut all, mut hart) = (Query::default(), Hart::default());
     let query = &mut all;
     let (machine, step) = fetching(query, circuit, Ecall, 0);
+    let end = if number == HALT { Bus::Halt } else { Bus::State };
+    machine.row.claim_buses(query, [BUSES, &[Bus::Register, Bus::Output, end], &[]]);
     let output = OUTPUT_REGISTER.to_string();
     let [a0, a2, a7, position] = ["10", "12", "17", &output].map(|it| hart.register(query, it));
     query.claim("a7 has its number", format!("(= {a7} {number})"));
@@ -91,7 +101,6 @@ fn of_call(circuit: &Circuit, number: u32) -> Query {
     }
     machine.claim_cells(query, &hart);
     if number == HALT {
-        assert!(machine.row.writes.iter().all(|record| record.bus != Bus::State));
         let [clock, code @ ..] = only::<3>(&machine.row.writes, Bus::Halt);
         query.claim(
             "it halts with a0",
@@ -153,6 +162,12 @@ fn a_chip_with_a_planted_fault_is_refuted() {
     let mut disguised = chip(Bltu);
     disguised.lookups[0].fields[1] = F::new(Blt as u32).into();
     assert!(is_refuted(ChipId::Instruction(Blt), &disguised));
+
+    let (mut any_opcode, mut talkative) = (chip(Add), chip(Add));
+    any_opcode.lookups[0].fields[1] = Expr::column(any_opcode.columns.len());
+    any_opcode.columns.push(any_opcode.columns[0].clone());
+    talkative.writes.push(Record { bus: Bus::Output, ..talkative.reads[0].clone() });
+    assert!([any_opcode, talkative].iter().all(|it| is_refuted(ChipId::Instruction(Add), it)));
 }
 
 #[test]

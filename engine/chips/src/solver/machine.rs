@@ -10,6 +10,9 @@ use super::isa::{self, Hart, Writes, initial};
 use super::query::{Query, Term, equal, in_base};
 use super::row::{Fields, Row};
 
+/// The buses of an instruction.
+pub const BUSES: &[Bus] = &[Bus::State, Bus::Register, Bus::Memory];
+
 /// That there can be an instruction or a word of memory at `address`.
 pub fn is_mappable(address: &str) -> Term {
     format!(

@@ -16,9 +16,23 @@ const CONTENT: usize = 3 + 2 * BLOCK_WORDS;
 const SMALL: u32 = 1 << 28;
 const CHIPS: [ChipId; 7] = [ZeroInit, InputInit, Block, ExportedBlock, Import, Forward, WideRange];
 
+/// Where a chip may read, write and offer.
+fn buses(id: ChipId) -> [&'static [Bus]; 3] {
+    match id {
+        ZeroInit => [&[Bus::ZeroCursor], &[Bus::ZeroCursor, Bus::Block], &[]],
+        InputInit => [&[Bus::InputCursor], &[Bus::InputCursor, Bus::Block], &[]],
+        Block => [&[Bus::Block, Bus::Memory], &[Bus::Memory], &[]],
+        ExportedBlock => [&[Bus::Block, Bus::Memory], &[Bus::Memory, Bus::Crossing], &[]],
+        Import => [&[], &[Bus::Block, Bus::Crossing], &[]],
+        Forward => [&[Bus::Block], &[Bus::Crossing], &[]],
+        _ => [&[], &[], &[Bus::Range28]],
+    }
+}
+
 fn query(id: ChipId, circuit: &Circuit) -> Query {
     let mut all = Query::default();
     let (row, query) = (Row::export(&mut all, circuit), &mut all);
+    row.claim_buses(query, buses(id));
     let tag = circuit.columns.iter().position(|column| column.source == Source::ShardTag);
     let tag = tag.map(|column| row.cells[column].clone()).unwrap_or_default();
     let claim_crossing = |query: &mut Query, direction: Direction, content: &[Term]| {
@@ -47,6 +61,8 @@ fn query(id: ChipId, circuit: &Circuit) -> Query {
             claim_crossing(query, Direction::Export, &content);
         }
         _ => {
+            // Such a lookup would assume what is to be shown.
+            assert!(circuit.lookups.iter().all(|lookup| lookup.bus != Bus::Range28));
             let [offered] = only(&row.entries, Bus::Range28);
             query.claim("it offers 28 bits", format!("(below {offered} {SMALL})"));
         }

@@ -51,6 +51,13 @@ impl Row {
         }
         Self { cells: field.cells, ..row }
     }
+
+    /// Claims that it reads, writes and offers on no other buses than these.
+    pub fn claim_buses(&self, query: &mut Query, allowed: [&[Bus]; 3]) {
+        let mut sides = [&self.reads, &self.writes, &self.entries].into_iter().zip(allowed);
+        let holds = sides.all(|(records, buses)| records.iter().all(|it| buses.contains(&it.bus)));
+        query.claim("it does nothing else", holds.to_string());
+    }
 }
 
 /// The coefficients of `identity`, each of which is zero.
