@@ -11,6 +11,9 @@ use zk_circuit::septic::Septic;
 
 use crate::{Error, FileKind};
 
+/// Room for this many items of a list is made before they are read.
+const TRUSTED_COUNT: usize = 64;
+
 /// Takes bytes off the front of a file.
 #[derive(Debug)]
 pub struct Reader<'a> {
@@ -62,11 +65,16 @@ impl<'a> Reader<'a> {
         T::decode(self)
     }
 
-    /// A list of at most `limit` items. Memory is taken only for items that are really there.
+    /// A list of at most `limit` items. A false count takes next to no memory, and a short list just
+    /// what it needs.
     pub(crate) fn list<T: Codec>(&mut self, limit: usize) -> Result<Vec<T>, Error> {
         let count: usize = self.get()?;
         self.require(count <= limit, "a list is too long")?;
-        (0..count).map(|_| self.get()).collect()
+        let mut items = Vec::with_capacity(count.min(TRUSTED_COUNT));
+        for _ in 0..count {
+            items.push(self.get()?);
+        }
+        Ok(items)
     }
 }
 

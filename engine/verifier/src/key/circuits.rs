@@ -11,11 +11,11 @@ use zk_circuit::{
 use crate::codec::{Codec, Reader, struct_codec};
 use crate::{Error, FileKind};
 
-/// The chips' section of a key. Its size is limited, as it is some times larger in memory.
+/// The chips' section of a key. Its size is limited, as it can be tens of times larger in memory.
 pub struct Circuits;
 
 impl Circuits {
-    const MAX_BYTES: usize = 16 << 20;
+    const MAX_BYTES: usize = 4 << 20;
     const MAX_CHIPS: usize = 1024;
 
     pub fn encode(circuits: &Vec<Circuit>, out: &mut Vec<u8>) {

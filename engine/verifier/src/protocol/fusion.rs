@@ -47,7 +47,7 @@ impl Fusion {
 
     /// Whether deriving a shard's chips takes bounded time and memory.
     pub(super) fn is_in_range(&self) -> bool {
-        self.chips <= 1 << 10 && self.chip_instructions <= 1 << 10 && self.instructions <= 1 << 14
+        self.chips <= 1 << 10 && self.chip_instructions <= 1 << 10 && self.instructions <= 1 << 12
     }
 }
 

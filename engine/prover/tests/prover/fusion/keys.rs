@@ -25,12 +25,12 @@ fn bits(fusion: Fusion) -> Result<u32, Error> {
 
 #[test]
 fn the_limits_of_a_key_have_limits() {
-    let most = Fusion { chip_instructions: 1 << 10, instructions: 1 << 14, ..Fusion::STANDARD };
+    let most = Fusion { chip_instructions: 1 << 10, instructions: 1 << 12, ..Fusion::STANDARD };
     assert_eq!(bits(most.clone()), Ok(100));
     for fusion in [
         Fusion { chips: (1 << 10) + 1, ..most },
         Fusion { chip_instructions: (1 << 10) + 1, ..most },
-        Fusion { instructions: (1 << 14) + 1, ..most },
+        Fusion { instructions: (1 << 12) + 1, ..most },
     ] {
         assert_eq!(
             bits(fusion),

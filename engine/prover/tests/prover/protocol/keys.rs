@@ -144,7 +144,7 @@ fn chips_are_neither_empty_nor_huge() {
     assert_edge(1024, 1025, "a list is too long", |key, count| {
         key.circuits.resize(count, key.circuits[0].clone());
     });
-    assert_chip_edge((16 << 20) - 1000, 16 << 20, "its chips are too large", |chip, length| {
+    assert_chip_edge((4 << 20) - 1000, 4 << 20, "its chips are too large", |chip, length| {
         chip.name = "n".repeat(length);
     });
 }
@@ -328,6 +328,10 @@ fn the_limits_on_a_key_admit_every_program_that_loads() {
     assert!(MAX_CODE_BYTES as usize / 4 + ends <= ProgramImage::MAX_CODE);
     assert!((MAX_IMAGE_BYTES / BLOCK_BYTES) as usize + 2 * ends <= ProgramImage::MAX_BLOCKS);
     assert!(2 * ends <= ProgramImage::MAX_ZERO_WINDOWS);
+
+    let every_chip = zk_chips::chips().iter().map(|chip| chip.circuit.clone());
+    let key = KeyContents { circuits: every_chip.collect(), ..Case::real().key };
+    assert_eq!(Key::from_bytes(&key.to_bytes()).err(), None);
 }
 
 #[test]
