@@ -47,7 +47,7 @@ pub fn open_artifact(path: &Path) -> Result<(Vec<u8>, File)> {
                 head
             }
             None if head.starts_with(ELF_MAGIC) => read_rest(&file, head, MAX_ELF_BYTES)?,
-            None => head,
+            _ => head,
         };
         Ok((bytes, file))
     });

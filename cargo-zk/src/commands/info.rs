@@ -61,7 +61,7 @@ impl Info {
             Some(FileKind::Proof) => describe_proof(&file, shell),
             // This refuses it, and says what it is.
             None if file.bytes.starts_with(Statement::MOCK_MAGIC) => describe_proof(&file, shell),
-            None => elf::describe(&file, shell),
+            _ => elf::describe(&file, shell),
         }
     }
 }

@@ -48,7 +48,7 @@ pub enum Error {
         /// The number of shards.
         shards: u32,
     },
-    /// The proof is well formed but does not hold.
+    /// The proof is well formed but does not hold. The value is for display: its type is internal.
     #[error("the proof is invalid: {0}")]
     Rejected(Check),
 }

@@ -11,8 +11,9 @@ pub const FORMAT_VERSION: u32 = 1;
 /// No larger key is accepted.
 pub const MAX_KEY_BYTES: usize = 256 << 20;
 
-/// The two kinds of file.
+/// A kind of file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum FileKind {
     /// A verifying key.
     Key,

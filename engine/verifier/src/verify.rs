@@ -43,7 +43,8 @@ pub fn verify_stream(
 /// [`verify_stream`].
 ///
 /// **Success is no verdict on the run.** Nothing ties the shard's first state or its memory to the
-/// program's start or to the other shards.
+/// program's start or to the other shards. It is internal to cargo-zk.
+#[doc(hidden)]
 pub fn verify_one_shard(
     key: &Key,
     read: &mut dyn FnMut(&mut [u8]) -> usize,
