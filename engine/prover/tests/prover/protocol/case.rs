@@ -186,12 +186,12 @@ impl Case {
         }
     }
 
-    fn shard(&self) -> Shard {
+    pub fn shard(&self) -> Shard {
         let (start, cycles) = (State::initial(&self.key.program), self.trace.statement.cycles);
         Shard { start, cycles: cycles as u32, ..self.trace.shard.clone() }
     }
 
-    fn statement(&self) -> Statement {
+    pub fn statement(&self) -> Statement {
         let mut statement = self.trace.statement.clone();
         statement.program_id = self.key().program_id();
         statement

@@ -30,8 +30,11 @@ fn parts_cannot_be_dropped_added_or_moved() {
 }
 
 #[test]
-fn the_opening_depends_on_the_parts() {
-    assert_eq!(twins().lying(Lie::Unmerged), Err(Check::Grinding));
+fn the_opening_depends_on_each_part() {
+    assert_eq!(twins().lying(Lie::Unmerged(&[])), Ok(()));
+    for chips in [&[0][..], &[1], &[2], &[0, 1, 2]] {
+        assert_eq!(twins().lying(Lie::Unmerged(chips)), Err(Check::Grinding), "{chips:?}");
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Each check of the verifier, against a prover or a file that only that check stops.
 
+mod binding;
 mod buses;
 mod case;
 mod chip_order;

@@ -3,17 +3,17 @@
 use p3_field::PrimeCharacteristicRing;
 use zk_circuit::{Circuit, Ext};
 use zk_prover::protocol::layout::ChipClaim;
-use zk_prover::protocol::transcript::Channel;
 use zk_verifier::protocol::layout::Claim;
 use zk_verifier::protocol::multilinear::{LANE_BITS, horner, line};
 use zk_verifier::protocol::rotation::{lane_weights, views};
 
 use super::Lie;
+use super::part::Part;
 
-pub fn prove(channel: &mut Channel, circuit: &Circuit, proved: ChipClaim, lie: Lie) -> Claim {
+pub fn prove(part: &mut Part, circuit: &Circuit, proved: ChipClaim, lie: Lie) -> Claim {
     let (ChipClaim { claim, by_lane }, views) = (proved, views(circuit));
     let (lane_point, vector_point) = claim.point.split_at(LANE_BITS);
-    let weight = channel.transcript.challenge();
+    let weight = part.challenge();
     let committed = views.iter().zip(by_lane).filter(|(view, _)| view.1 == 0);
     let mut columns: Vec<Vec<Ext>> = committed.map(|(_, lanes)| lanes.lanes().into()).collect();
     let mut weights = vec![vec![Ext::ZERO; 1 << LANE_BITS]; columns.len()];
@@ -31,8 +31,8 @@ pub fn prove(channel: &mut Channel, circuit: &Circuit, proved: ChipClaim, lie: L
             constant += cells[0] * weights[0];
             quadratic += (cells[1] - cells[0]) * (weights[1] - weights[0]);
         }
-        channel.send(&[constant, quadratic]);
-        let x = channel.transcript.challenge();
+        part.send(&[constant, quadratic]);
+        let x = part.challenge();
         sum = constant + x * (sum - constant.double() - quadratic + x * quadratic);
         for lanes in columns.iter_mut().chain(&mut weights) {
             *lanes = lanes.chunks(2).map(|pair| line(pair[0], pair[1], x)).collect();
@@ -45,7 +45,7 @@ pub fn prove(channel: &mut Channel, circuit: &Circuit, proved: ChipClaim, lie: L
         let found: Ext = values.iter().zip(&weights).map(|(&value, &weight)| value * weight).sum();
         values[0] += (sum - found) / weights[0];
     }
-    channel.send(&values);
+    part.send(&values);
     point.extend(vector_point);
     Claim { point, values }
 }

@@ -3,15 +3,19 @@
 
 mod lanes;
 mod opening;
+mod part;
+mod rounds;
 mod tower;
+mod zerocheck;
 
 use zk_prover::Table;
 use zk_prover::protocol::transcript::Channel;
-use zk_prover::protocol::{rotation, zerocheck};
+use zk_prover::protocol::{self, rotation};
 use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::Layout;
 use zk_verifier::protocol::transcript::{grinding_message, has_zero_bits};
 
+use self::part::Part;
 use super::case::Case;
 
 /// Nonces, rounds and commitments are numbered from zero, in the order of the proof.
@@ -22,8 +26,11 @@ pub enum Lie<'a> {
     Tables(&'a dyn Fn(&Fingerprint) -> Vec<Table>, Through),
     /// Sends the parts of these chips, by their position among those in use.
     Order(&'a [usize]),
-    /// Leaves the chips' parts out of the transcript.
-    Unmerged,
+    /// Leaves the parts of these chips out of the transcript.
+    Unmerged(&'a [usize]),
+    /// Sends this element of the last chip's part without absorbing it, and so is free to choose it
+    /// after the challenges. A chip with groups has none of its zerocheck's elements counted.
+    Unabsorbed(usize),
     /// This round of each rotation argument has a wrong polynomial.
     RotationRound(usize),
     /// The first value that ends each rotation argument is bent to pass its check.
@@ -76,26 +83,38 @@ pub fn prove(case: &Case, lie: Lie) -> Vec<u8> {
 
     let (mut forks, mut claims) = (Vec::new(), Vec::new());
     for (index, circuit, _) in shard.chips(key) {
-        let mut fork = liar.channel.fork(index);
+        let unabsorbed = match lie {
+            Lie::Unabsorbed(element) if index + 1 == shard.rows.len() => Some(element),
+            _ => None,
+        };
+        let mut part = Part { channel: liar.channel.fork(index), unabsorbed };
         let [top, layers] = [&other, tables_in(Through::Tower)]
             .map(|tables| tower::Tower::new(circuit, &tables[index], &fingerprint));
-        let leaves = layers.prove(&mut fork, &top, bent_layers);
+        let leaves = layers.prove(&mut part, &top, bent_layers);
         let table = &tables_in(Through::Zerocheck)[index];
-        let proved = zerocheck::prove(&mut fork, circuit, table, &fingerprint, &leaves);
-        claims.push(match lie {
-            Lie::RotationRound(_) | Lie::RotationValue if circuit.height.group() > 1 => {
-                lanes::prove(&mut fork, circuit, proved, lie)
+        let has_groups = circuit.height.group() > 1;
+        claims.push(if unabsorbed.is_some() && !has_groups {
+            zerocheck::prove(&mut part, circuit, table, &fingerprint, &leaves)
+        } else {
+            let fork = &mut part.channel;
+            let proved = protocol::zerocheck::prove(fork, circuit, table, &fingerprint, &leaves);
+            match lie {
+                Lie::RotationRound(_) | Lie::RotationValue | Lie::Unabsorbed(_) if has_groups => {
+                    lanes::prove(&mut part, circuit, proved, lie)
+                }
+                _ => rotation::prove(fork, circuit, proved).claim,
             }
-            _ => rotation::prove(&mut fork, circuit, proved).claim,
         });
-        forks.push(fork);
+        forks.push(part.channel);
     }
     if let Lie::Order(order) = lie {
         forks = order.iter().map(|&chip| forks[chip].clone()).collect();
     }
-    for fork in forks {
+    for (chip, fork) in forks.into_iter().enumerate() {
         match lie {
-            Lie::Unmerged => liar.channel.send_merkle(&fork.into_proof()),
+            Lie::Unmerged(chips) if chips.contains(&chip) => {
+                liar.channel.send_merkle(&fork.into_proof());
+            }
             _ => liar.channel.merge(fork),
         }
     }
