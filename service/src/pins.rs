@@ -2,32 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
 use tonic::Code;
+use zk_pins::{Pin, PinFile};
 
 use crate::error::{Error, Result};
 use crate::options::read_file;
 
-const VERSION: i64 = 1;
-
 /// With no file, every program is taken.
 pub struct Pins(Option<Vec<Pin>>);
-
-#[derive(Deserialize)]
-struct PinFile {
-    version: i64,
-    #[serde(default)]
-    guest: Vec<Pin>,
-}
-
-/// What the service needs of a pin.
-#[derive(Deserialize)]
-#[serde(rename_all = "kebab-case")]
-struct Pin {
-    name: String,
-    program_id: String,
-    elf_sha256: String,
-}
 
 impl Pins {
     pub fn read(files: &[PathBuf]) -> Result<Self> {
@@ -46,7 +28,7 @@ impl Pins {
             Some(Pin { name, program_id: pinned, .. }) if pinned != program_id => {
                 Err(refusal(format!(
                     "`{name}` is pinned with the program id {pinned}, and this release gives it \
-                 {program_id}; the operator must pin it again"
+                     {program_id}; the operator must pin it again"
                 )))
             }
             _ => Ok(()),
@@ -69,13 +51,7 @@ fn refusal(message: String) -> Error {
 }
 
 fn read(path: &Path) -> Result<Vec<Pin>> {
-    let unusable = |cause: &str| {
-        let (path, cause) = (path.display(), cause.trim_end());
-        Error::failed(format!("{path} is no file of `cargo zk build --pin`: {cause}"))
-    };
-    let file: PinFile = toml::from_slice(&read_file(path)?).map_err(|it| unusable(it.message()))?;
-    if file.version != VERSION {
-        return Err(unusable(&format!("its version is {}, and not {VERSION}", file.version)));
-    }
-    Ok(file.guest)
+    let unusable =
+        |cause| Error::failed(format!("could not read the pins {}: {cause}", path.display()));
+    PinFile::parse(&read_file(path)?).map(PinFile::into_pins).map_err(unusable)
 }

@@ -103,7 +103,9 @@ fn only_pinned_programs_are_taken() {
     let pin = |program_id: &str| {
         let sha256 = hex::encode(Sha256::digest(adder()));
         let guest = format!("name = 'adder'\nprogram-id = '{program_id}'\nelf-sha256 = '{sha256}'");
-        site.write("pins.toml", format!("version = 1\n[[guest]]\n{guest}"));
+        let others = "package kind compiler linker options lock-file-sha256 cargo-zk";
+        let others = others.replace(' ', " = ''\n") + " = ''";
+        site.write("pins.toml", format!("version = 1\n[[guest]]\n{guest}\n{others}"));
         site.serve("--backend mock --pins pins.toml")
     };
     let mut server = pin(&pinned.spec.program_id);
@@ -133,7 +135,7 @@ fn a_wrong_setting_is_explained_and_starts_nothing() {
     for (options, status, phrase) in [
         ("--token-file short", 1, "at least 16"),
         ("--pins missing.toml", 1, "could not read missing.toml"),
-        ("--pins later.toml", 1, "its version is 2"),
+        ("--pins later.toml", 1, "its format is version 2"),
         ("--tls-cert short --tls-key short", 1, "cannot use --tls-cert"),
         ("--database mysql://127.0.0.1", 1, "postgres://"),
         ("--artifacts ftp://127.0.0.1", 1, "s3://BUCKET"),

@@ -1,18 +1,13 @@
 //! The file of pins, in TOML.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
-use super::Pin;
-use crate::error::{Error, Result};
-use crate::files;
+use crate::Pin;
 
 const VERSION: i64 = 1;
-/// Room for some thirty thousand guests.
-const MAX_BYTES: usize = 16 << 20;
 const HEADING: &str = "# Written by `cargo zk build --pin`, for `cargo zk build --check-pin`.\n";
 
+/// At most one pin for each guest.
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct PinFile {
@@ -28,12 +23,8 @@ impl Default for PinFile {
 }
 
 impl PinFile {
-    pub fn read(path: &Path) -> Result<Self> {
-        let bytes = files::read(path, "pins", MAX_BYTES)?;
-        Self::parse(&bytes).map_err(Error::on_file("read the pins", path))
-    }
-
-    fn parse(bytes: &[u8]) -> Result<Self, String> {
+    /// Reads one, or says what is wrong with it and the way out.
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
         let damaged = |cause: &str| {
             format!("{}\nmend it, or remove it and run `cargo zk build --pin`", cause.trim_end())
         };
@@ -44,8 +35,8 @@ impl PinFile {
             && version != VERSION
         {
             return Err(format!(
-                "its format is version {version}, and this cargo-zk knows version {VERSION}; \
-                 use the cargo-zk that wrote it"
+                "its format is version {version}, and this release knows version {VERSION}; \
+                 use the release that wrote it"
             ));
         }
         let file: Self = table.try_into().map_err(|cause| damaged(cause.message()))?;
@@ -68,8 +59,14 @@ impl PinFile {
         self.pins.sort_by(|a, b| a.guest().cmp(&b.guest()));
     }
 
-    pub fn to_text(&self) -> Result<String> {
-        Ok(HEADING.to_owned() + &toml::to_string(self).map_err(Error::new)?)
+    /// Its pins.
+    pub fn into_pins(self) -> Vec<Pin> {
+        self.pins
+    }
+
+    /// The contents of its file.
+    pub fn to_text(&self) -> String {
+        HEADING.to_owned() + &toml::to_string(self).expect("it has only a number and texts")
     }
 }
 
@@ -96,7 +93,7 @@ cargo-zk = "0.1.0"
     #[test]
     fn the_first_format_is_read_and_written() {
         let file = PinFile::parse(VERSION_1.as_bytes()).unwrap();
-        assert_eq!(file.to_text().unwrap(), format!("{HEADING}{VERSION_1}"));
+        assert_eq!(file.to_text(), format!("{HEADING}{VERSION_1}"));
     }
 
     #[test]
