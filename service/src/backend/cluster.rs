@@ -59,8 +59,4 @@ impl Backend for Cluster {
             advanced.wait(self.service.poll_interval()).await;
         }
     }
-
-    async fn replace(&self, attempt: &str, lost: &str) -> Result<bool> {
-        self.service.db.forget_proof(attempt, lost).await
-    }
 }

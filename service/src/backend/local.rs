@@ -35,8 +35,4 @@ impl Backend for Local {
             }
         }
     }
-
-    async fn replace(&self, attempt: &str, lost: &str) -> Result<bool> {
-        self.service.db.forget_proof(attempt, lost).await
-    }
 }

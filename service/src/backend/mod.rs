@@ -11,7 +11,7 @@ use zk_service_api::cluster::Task;
 use self::cluster::Cluster;
 use self::local::Local;
 use self::network::Network;
-use crate::db::Request;
+use crate::db::{Database, Request};
 use crate::error::Result;
 use crate::options::BackendKind;
 use crate::service::Service;
@@ -27,8 +27,11 @@ pub trait Backend: Send + Sync {
     /// Goes on from wherever the session is until the proof is stored, and returns its parts.
     async fn follow(&self, request: &Request) -> Result<Vec<String>>;
 
-    /// Whether following again replaces a part of the proof that the store has `lost`.
-    async fn replace(&self, attempt: &str, lost: &str) -> Result<bool>;
+    /// Whether following again replaces a part of the proof that the store has `lost`. By default
+    /// it does if that was the proof of a shard, whose task is then to be done again.
+    async fn replace(&self, db: &Database, attempt: &str, lost: &str) -> Result<bool> {
+        db.forget_proof(attempt, lost).await
+    }
 
     /// Tells it, if that is possible, that an attempt has ended without it.
     async fn abandon(&self, _attempt: &str) {}

@@ -10,7 +10,7 @@ use zk_service_api::v1::{Job, JobSpec, JobStatus};
 use zk_service_api::{Client, Target, is_transient};
 
 use super::Backend;
-use crate::db::{Request, Spec};
+use crate::db::{Database, Request, Spec};
 use crate::error::{Error, Result};
 use crate::hints;
 use crate::service::{Service, least};
@@ -89,7 +89,7 @@ impl Backend for Network {
         }
     }
 
-    async fn replace(&self, _attempt: &str, _lost: &str) -> Result<bool> {
+    async fn replace(&self, _db: &Database, _attempt: &str, _lost: &str) -> Result<bool> {
         Ok(true)
     }
 

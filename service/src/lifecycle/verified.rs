@@ -27,7 +27,8 @@ pub async fn verify(
         for part in &parts {
             let bytes = match service.store.get(&folder, part).await {
                 Err(lost) if lost.code() == Code::DataLoss => {
-                    let is_replaceable = backend.replace(&request.attempt, part).await?;
+                    let is_replaceable =
+                        backend.replace(&service.db, &request.attempt, part).await?;
                     return Err(if is_replaceable { Error::transient(lost) } else { lost });
                 }
                 found => found?,
