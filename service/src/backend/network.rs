@@ -5,18 +5,20 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use futures_util::TryFutureExt;
 use tonic::{Code, Status};
 use zk_service_api::v1::{Job, JobSpec, JobStatus};
 use zk_service_api::{Client, Target, is_transient};
 
 use super::Backend;
 use crate::db::{Database, Request, Spec};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, patiently};
 use crate::hints;
 use crate::service::{Service, least};
 use crate::store::Folder;
 
-const CANCEL_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long an upstream service may be out of reach when its job is to be cancelled.
+const CANCEL_PATIENCE: Duration = Duration::from_secs(15 * 60);
 
 pub struct Network {
     service: Arc<Service>,
@@ -94,8 +96,8 @@ impl Backend for Network {
     }
 
     async fn abandon(&self, attempt: &str) {
-        let _ = tokio::time::timeout(CANCEL_TIMEOUT, self.upstream.clone().cancel(attempt.into()))
-            .await;
+        let cancel = || self.upstream.clone().cancel(attempt.into()).map_err(Error::from);
+        let _ = tokio::time::timeout(CANCEL_PATIENCE, patiently(cancel)).await;
     }
 }
 

@@ -124,6 +124,20 @@ fn hints_and_cancellations_are_forwarded() {
 }
 
 #[test]
+fn a_cancellation_waits_for_an_upstream_that_is_down() {
+    let (site, upstream) = (Site::new(), Site::new());
+    let (mut first, server) = (upstream.serve(NO_LIMIT), forward(&site, &upstream, ""));
+    let (caller, order) = (server.caller(), endless());
+    caller.submit(&order);
+    caller.await_status(&order, Running);
+    first.kill();
+    assert_eq!(caller.cancel(&order).status(), Failed);
+    server.await_event("will try again");
+    let second = upstream.serve(NO_LIMIT);
+    assert_eq!(second.await_event("job failed")["error"], "the job was cancelled");
+}
+
+#[test]
 fn a_pending_job_survives_sigkill() {
     for site in [Site::new(), Site::with_postgres()] {
         let (upstream, order) = (Site::new(), sum(2, 3));
