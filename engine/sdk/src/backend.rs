@@ -10,14 +10,13 @@ use zk_prover::backend::cpu::Cpu;
 #[derive(Clone, Debug)]
 pub struct Backend {
     engine: Arc<dyn zk_prover::backend::Backend>,
-    name: &'static str,
     gpu: Option<String>,
 }
 
 impl Backend {
     /// The CPU.
     pub fn cpu() -> Self {
-        Self { engine: Arc::new(Cpu), name: "cpu", gpu: None }
+        Self { engine: Arc::new(Cpu), gpu: None }
     }
 
     /// NVIDIA GPU number `device`, counted from 0. It needs the feature `cuda`, and at run time the
@@ -32,12 +31,12 @@ impl Backend {
         let store = cache.map(crate::cache::kernels::KernelCache::new);
         let cuda = zk_cuda::Cuda::open(device, store.as_ref().map(|store| store as _));
         let cuda = cuda.map_err(|cause| crate::Error::Gpu(cause.to_string()))?;
-        Ok(Self { gpu: Some(cuda.description().to_owned()), engine: Arc::new(cuda), name: "cuda" })
+        Ok(Self { gpu: Some(cuda.description().to_owned()), engine: Arc::new(cuda) })
     }
 
     /// `cpu` or `cuda`.
     pub fn name(&self) -> &'static str {
-        self.name
+        if self.gpu.is_some() { "cuda" } else { "cpu" }
     }
 
     /// The description of its GPU, if it has one. Internal to cargo-zk.
