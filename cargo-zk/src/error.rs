@@ -69,13 +69,13 @@ impl From<zk_sdk::Error> for Error {
                 around(*offset, expected),
                 around(*offset, actual)
             ),
-            TooLittleMemory { budget, least } => format!(
+            TooLittleMemory { budget, least, .. } => format!(
                 "{} of memory is too little for any shard\n\
                  the least that works is --max-memory {}MiB",
                 HumanBytes(*budget),
                 least.div_ceil(1 << 20)
             ),
-            TooManyShards { limit } => {
+            TooManyShards { limit, .. } => {
                 format!(
                     "the run needs more than {limit} shards; raise --shard-cycles or --max-memory"
                 )

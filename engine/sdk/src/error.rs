@@ -12,6 +12,7 @@ use zk_vm::ExecutionError;
 pub enum Error {
     /// A file could not be read or written.
     #[error("could not use {}: {cause}", path.display())]
+    #[non_exhaustive]
     File {
         /// The file.
         path: PathBuf,
@@ -29,6 +30,7 @@ pub enum Error {
     Executor(String),
     /// A value of the input has no encoding.
     #[error("could not encode a `{type_name}` as input: {cause}")]
+    #[non_exhaustive]
     Encode {
         /// The value's type.
         type_name: &'static str,
@@ -37,6 +39,7 @@ pub enum Error {
     },
     /// The output does not hold a value of the type that was asked for.
     #[error("could not read a `{type_name}` at output offset {offset}: {cause}")]
+    #[non_exhaustive]
     Decode {
         /// That type.
         type_name: &'static str,
@@ -71,6 +74,7 @@ pub enum Error {
     Hints(#[from] crate::hints::Error),
     /// No shard of this run fits the memory that the prover may use.
     #[error("{budget} bytes of memory are too few for any shard; the least that works is {least}")]
+    #[non_exhaustive]
     TooLittleMemory {
         /// The bytes that it may use.
         budget: u64,
@@ -79,6 +83,7 @@ pub enum Error {
     },
     /// The run has more shards than a proof may have.
     #[error("the run needs more than {limit} shards; allow longer shards or more memory")]
+    #[non_exhaustive]
     TooManyShards {
         /// The most that a proof may have.
         limit: u32,
