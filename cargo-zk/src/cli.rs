@@ -14,8 +14,8 @@ use crate::commands::{
 };
 use crate::error::{Result, WRONG_USAGE};
 use crate::escape::{escape, is_unsafe};
-use crate::guest::{FromElf, FromProject, WithNative};
 use crate::shell::Shell;
+use crate::source::{FromElf, FromProject, WithNative};
 
 const NOT_HIDING: &str = "\
 Proofs are not yet hiding. Evaluations of short tables give their cells away, so

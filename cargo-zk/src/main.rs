@@ -17,6 +17,7 @@ mod progress;
 mod report;
 mod shell;
 mod simd;
+mod source;
 mod table;
 
 use std::process::ExitCode;

@@ -6,9 +6,10 @@ use clap::Args;
 
 use crate::destination::{Destination, write_all};
 use crate::error::Result;
-use crate::guest::{Guest, Source};
+use crate::guest::Guest;
 use crate::report::Report;
 use crate::shell::Shell;
+use crate::source::Source;
 
 #[derive(Args)]
 pub struct Keygen<S: Source> {

@@ -16,13 +16,14 @@ use self::remote::{Answer, Order};
 use super::verify::{Checked, check};
 use crate::destination::{Destination, write_all};
 use crate::error::{Error, Result};
-use crate::guest::{Guest, Source};
+use crate::guest::Guest;
 use crate::options::{BackendOptions, RemoteOptions, RunOptions, ShardOptions};
 use crate::profiling::{Profiled, ProfilingOptions, Span};
 use crate::progress::{RunBar, extent};
 use crate::report::{Outcome, Proving, Report};
 use crate::shell::Shell;
 use crate::simd;
+use crate::source::Source;
 
 #[derive(Args)]
 pub struct Prove<S: Source> {

@@ -7,11 +7,12 @@ use clap::Args;
 
 use crate::destination::{Destination, write_all};
 use crate::error::Result;
-use crate::guest::{Guest, Source};
+use crate::guest::Guest;
 use crate::options::RunOptions;
 use crate::profiling::{Functions, Profiled, ProfilingOptions, Span, flamegraph};
 use crate::report::Report;
 use crate::shell::Shell;
+use crate::source::Source;
 
 #[derive(Args)]
 pub struct Run<S: Source> {

@@ -91,7 +91,7 @@ impl Job {
     /// Like [`Self::execute`], and counts where the cycles go.
     pub fn profile(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Profile)> {
         let profiled = self.run(guest, shell).profile();
-        let (execution, profile) = profiled.map_err(|error| self.hints.explain(error))?;
+        let (execution, profile) = profiled.map_err(|error| self.explain(error))?;
         Ok((self.judge(&execution, shell)?, profile))
     }
 
@@ -104,7 +104,7 @@ impl Job {
     pub fn execute(&self, guest: &Guest, shell: &Shell) -> Result<(Outcome, Duration)> {
         let run = self.run(guest, shell);
         let start = Instant::now();
-        let execution = run.execute().map_err(|error| self.hints.explain(error))?;
+        let execution = run.execute().map_err(|error| self.explain(error))?;
         let time = start.elapsed();
         Ok((self.judge(&execution, shell)?, time))
     }
@@ -117,7 +117,7 @@ impl Job {
         shell: &Shell,
     ) -> Result<(Plan<'a>, Outcome, Duration)> {
         let start = Instant::now();
-        let plan = shards.apply(run).plan().map_err(|error| self.hints.explain(error))?;
+        let plan = shards.apply(run).plan().map_err(|error| self.explain(error))?;
         let time = start.elapsed();
         crate::allocator::keep_resident_below(plan.engine().peak_bytes());
         let outcome = self.judge(plan.execution(), shell)?;

@@ -14,7 +14,8 @@ pub use flamegraph::flamegraph;
 pub use functions::Functions;
 pub use spans::Span;
 
-use crate::guest::{Guest, Source};
+use crate::guest::Guest;
+use crate::source::Source;
 
 #[derive(Args)]
 #[command(next_help_heading = "Profiling")]
