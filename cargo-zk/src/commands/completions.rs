@@ -1,7 +1,7 @@
 //! `cargo zk completions`.
 
-use clap::{Args, Command, CommandFactory};
-use clap_complete::aot::{self, generate};
+use clap::{Args, Command, CommandFactory, ValueEnum};
+use clap_complete::aot::{self, Generator, generate};
 use serde_json::json;
 
 use crate::cli::Cli;
@@ -15,29 +15,37 @@ const BASH_FOR_CARGO: &str = include_str!("completions/cargo.bash");
 pub struct Completions {
     /// The shell to complete in
     #[arg(help_heading = None)]
-    shell: aot::Shell,
+    shell: Dialect,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Dialect {
+    Bash,
+    Fish,
+    Zsh,
 }
 
 impl Completions {
     pub fn run(self, shell: &Shell) -> Result {
-        let script_of = |mut command: Command, name: &str| {
-            let mut script = Vec::new();
-            generate(self.shell, &mut command, name, &mut script);
-            String::from_utf8_lossy(&script).into_owned()
+        let script = match self.shell {
+            // clap's script for bash loses its way in a program whose name has a hyphen.
+            Dialect::Bash => script(aot::Bash, Cli::command(), "cargo_zk") + BASH_FOR_CARGO,
+            // Fish adds the second to cargo's own.
+            Dialect::Fish => {
+                let cargo = Command::new("cargo").disable_help_flag(true);
+                let cargo = cargo.disable_help_subcommand(true);
+                let cargo = cargo.subcommand(Cli::command().name("zk"));
+                script(aot::Fish, Cli::command(), "cargo-zk") + &script(aot::Fish, cargo, "cargo")
+            }
+            // Cargo's own completion calls `_cargo-zk`.
+            Dialect::Zsh => script(aot::Zsh, Cli::command(), "cargo-zk"),
         };
-        // clap's script for bash loses its way in a program whose name has a hyphen.
-        let name = if self.shell == aot::Shell::Bash { "cargo_zk" } else { "cargo-zk" };
-        let script = script_of(Cli::command(), name)
-            + &match self.shell {
-                aot::Shell::Bash => BASH_FOR_CARGO.to_owned(),
-                // Fish adds these to cargo's own. In zsh, cargo's completion calls `_cargo-zk`.
-                aot::Shell::Fish => {
-                    let cargo = Command::new("cargo").disable_help_flag(true);
-                    let cargo = cargo.disable_help_subcommand(true);
-                    script_of(cargo.subcommand(Cli::command().name("zk")), "cargo")
-                }
-                _ => String::new(),
-            };
         shell.report(&json!({ "script": script }), || script.clone())
     }
+}
+
+fn script(generator: impl Generator, mut command: Command, name: &str) -> String {
+    let mut script = Vec::new();
+    generate(generator, &mut command, name, &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }

@@ -27,7 +27,7 @@ fn bash_completes_the_plugin_and_still_completes_cargo() {
 
 #[test]
 fn other_shells_have_a_script() {
-    for shell in ["zsh", "fish", "elvish", "powershell"] {
+    for shell in ["zsh", "fish"] {
         let script = Scratch::new().zk(&format!("completions {shell}")).succeeds().stdout;
         assert_mentions(&script, &["cargo-zk", "verify-constraints", "flamegraph"]);
     }

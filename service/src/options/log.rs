@@ -11,9 +11,9 @@ pub struct LogOptions {
     /// How each event is written to standard error
     #[arg(long, global = true, value_name = "FORMAT", default_value = "text")]
     log_format: Format,
-    /// The least that is logged: error, warn, info or debug
+    /// The least that is logged
     #[arg(long, global = true, value_name = "LEVEL", default_value = "info")]
-    log_level: Level,
+    log_level: Detail,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -24,10 +24,24 @@ enum Format {
     Json,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Detail {
+    Error,
+    Warn,
+    Info,
+    Debug,
+}
+
 impl LogOptions {
     pub fn start(&self) {
+        let level = match self.log_level {
+            Detail::Error => Level::ERROR,
+            Detail::Warn => Level::WARN,
+            Detail::Info => Level::INFO,
+            Detail::Debug => Level::DEBUG,
+        };
         // Libraries are not heard, as they could quote the messages that they carry.
-        let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), self.log_level);
+        let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), level);
         let layer =
             tracing_subscriber::fmt::layer().with_writer(std::io::stderr).with_target(false);
         let registry = tracing_subscriber::registry().with(ours);
