@@ -53,14 +53,14 @@ impl Settings {
     }
 }
 
-/// A number of bytes, or a string of a number and a unit. All units are powers of 1024.
+/// A number of bytes, or a string of a number and a unit. It has no `MB`, which users mean in two ways.
 fn bytes(value: &Value) -> Option<u32> {
     let Some(text) = value.as_str() else { return value.as_u64()?.try_into().ok() };
     let number = text.trim_end_matches(char::is_alphabetic);
     let unit = match text[number.len()..].to_ascii_lowercase().as_str() {
         "" | "b" => 1,
-        "k" | "kb" | "kib" => 1 << 10,
-        "m" | "mb" | "mib" => 1 << 20,
+        "kib" => 1 << 10,
+        "mib" => 1 << 20,
         _ => return None,
     };
     number.trim().parse::<u32>().ok()?.checked_mul(unit)
@@ -76,13 +76,21 @@ mod tests {
     fn sizes_are_numbers_or_have_units() {
         let settings = Settings::parse(&json!({"heap-size": "3 MiB", "stack-size": 5000}));
         assert_eq!(settings, Ok(Settings { heap_size: 3_145_728, stack_size: 8192 }));
-        let settings = Settings::parse(&json!({"stack-size": "64k"}));
+        let settings = Settings::parse(&json!({"stack-size": "64kib"}));
         assert_eq!(settings, Ok(Settings { heap_size: 536_870_912, stack_size: 65_536 }));
     }
 
     #[test]
     fn bad_settings_are_named() {
-        for size in [json!(0), json!(-1), json!("65 MiB"), json!("4097M"), json!("é"), json!([])] {
+        for size in [
+            json!(0),
+            json!(-1),
+            json!("65 MiB"),
+            json!("4097MiB"),
+            json!("1 MB"),
+            json!("é"),
+            json!([]),
+        ] {
             let problem = Settings::parse(&json!({"stack-size": size})).unwrap_err();
             assert!(problem.contains("stack-size is") && problem.contains("64 MiB"), "{problem}");
         }
