@@ -1,7 +1,7 @@
 //! Compiling one guest against the cached standard library.
 
 use std::ffi::OsString;
-use std::path::{self, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::{fs, process};
 
@@ -39,10 +39,7 @@ impl<'a> Compiler<'a> {
         let linker = linker::find(&options.environment, Some(toolchain))?;
         let sysroot = Sysroot::locate(toolchain, &options.environment)?;
         sysroot.ensure_built(toolchain, options)?;
-        let target_dir = match &options.target_dir {
-            Some(folder) => path::absolute(folder).map_err(Error::io("find", folder))?,
-            None => workspace.metadata.target_directory.clone().into(),
-        };
+        let target_dir = workspace.target_dir(options)?;
 
         let mut rustflags = CODEGEN_FLAGS.map(OsString::from).to_vec();
         rustflags.push(path_flag("-Clinker=", &linker));

@@ -1,7 +1,6 @@
 //! Compiling guests for the host, where they emit hints.
 
 use std::env;
-use std::path::{self, PathBuf};
 use std::process::Command;
 
 use crate::selection::{Selected, Workspace};
@@ -33,28 +32,18 @@ fn compile(
     metrics: bool,
     Selected { program, features, .. }: &Selected,
 ) -> Result<Guest, Error> {
-    let target_dir: PathBuf = match &options.target_dir {
-        Some(folder) => path::absolute(folder).map_err(Error::io("find", folder))?,
-        None => workspace.metadata.target_directory.clone().into(),
-    };
-    let (folder, name) = (target_dir.join(FOLDER), &program.target.name);
-    let switches = [
-        ("--all-features", options.all_features),
-        ("--no-default-features", options.no_default_features),
-        ("--ignore-rust-version", options.ignore_rust_version),
-    ];
+    let (folder, name) = (workspace.target_dir(options)?.join(FOLDER), &program.target.name);
     let mut command = Command::new(&toolchain.cargo);
     command
         .args(["build", "--message-format=json-render-diagnostics"])
         .args(options.session_flags())
         .args(options.project_flags())
-        .args(switches.iter().filter(|(_, on)| *on).map(|(flag, _)| flag))
+        .args(options.variant_flags(features))
+        .args(options.ignore_rust_version.then_some("--ignore-rust-version"))
         .arg(cargo::path_flag("--manifest-path=", program.package.manifest_path.as_ref()))
         .arg(cargo::path_flag("--target-dir=", &folder))
         .arg(format!("--package={}", program.package.id))
         .arg(format!("--{}={name}", program.kind()))
-        .arg(format!("--profile={}", options.profile.as_deref().unwrap_or("release")))
-        .arg(format!("--features={}", features.join(",")))
         .env_remove("CARGO")
         .env("CARGO_BUILD_BUILD_DIR", &folder)
         .env("RUSTC", &toolchain.rustc)

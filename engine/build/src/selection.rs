@@ -1,6 +1,6 @@
 //! Which guests of a workspace the options select.
 
-use std::path::Path;
+use std::path::{self, Path, PathBuf};
 
 use cargo_metadata::{Dependency, DependencyKind, Metadata, MetadataCommand, Package, Target};
 
@@ -49,6 +49,14 @@ impl Workspace {
             },
         })?;
         Ok(Self { metadata })
+    }
+
+    /// The folder for all that is built, as an absolute path.
+    pub fn target_dir(&self, options: &BuildOptions) -> Result<PathBuf, Error> {
+        match &options.target_dir {
+            Some(folder) => path::absolute(folder).map_err(Error::io("find", folder)),
+            None => Ok(self.metadata.target_directory.clone().into()),
+        }
     }
 
     /// The selected guests: at least one.
