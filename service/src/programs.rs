@@ -27,7 +27,8 @@ impl Programs {
         };
         if program.id().to_string() != id {
             return Err(Error::failed(format!(
-                "this release gives the program {id} the id {}; register it again",
+                "this release gives the program {id} the id {}; register it again, and submit \
+                 the job under a new session id",
                 program.id()
             )));
         }

@@ -42,6 +42,9 @@ pub async fn run(options: ServeOptions, stop: CancellationToken) -> Result {
             discarded: Default::default(),
         });
         let backend = backend::start(&service).await?;
+        if let jobs @ 1.. = service.db.forget_foreign_plans().await? {
+            tracing::info!(jobs, "jobs that another release began go back to their first pass");
+        }
         // The lock shows that whoever last had this instance's id is dead.
         service.db.expire_leases(&service.instance).await?;
         service.db.expire_claims(&service.instance).await?;

@@ -4,7 +4,8 @@ use sqlx::Row;
 use sqlx::any::AnyRow;
 use zk_service_api::cluster::{PlannedShard, Task};
 
-use super::{Database, changed, count};
+use super::{Database, changed, count, texts};
+use crate::VERSION;
 use crate::error::Result;
 
 pub struct Shard {
@@ -25,9 +26,10 @@ impl Database {
     ) -> Result<bool> {
         let cycles: i64 = shards.iter().map(|shard| i64::from(shard.cycles)).sum();
         let mut tx = self.pool.begin().await?;
-        let update = "UPDATE sessions SET statement = $2, shards = $3, cycles = $4, deaths = 0
+        let update = "UPDATE sessions
+            SET statement = $2, shards = $3, cycles = $4, planned_by = $5, deaths = 0
             WHERE attempt = $1 AND status = 'RUNNING' AND statement = ''";
-        let update = sql!(update, attempt, statement, shards.len() as i64, cycles);
+        let update = sql!(update, attempt, statement, shards.len() as i64, cycles, VERSION);
         if !changed(update.execute(&mut *tx).await?) {
             return Ok(false);
         }
@@ -38,6 +40,20 @@ impl Database {
         }
         tx.commit().await?;
         Ok(true)
+    }
+
+    /// Sends the sessions that another release planned back to their first pass, and counts them.
+    pub async fn forget_foreign_plans(&self) -> Result<usize> {
+        let mut tx = self.pool.begin().await?;
+        let update = "UPDATE sessions SET statement = '', planned_by = '', deaths = 0,
+                shards = 0, proved_shards = 0, cycles = 0, proved_cycles = 0
+            WHERE status = 'RUNNING' AND statement <> '' AND planned_by <> $1 RETURNING attempt";
+        let attempts = texts(sql!(update, VERSION).fetch_all(&mut *tx).await?)?;
+        for attempt in &attempts {
+            sql!("DELETE FROM shards WHERE attempt = $1", attempt).execute(&mut *tx).await?;
+        }
+        tx.commit().await?;
+        Ok(attempts.len())
     }
 
     /// The shards of `attempt`, in order.

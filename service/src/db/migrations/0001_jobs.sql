@@ -60,6 +60,8 @@ CREATE TABLE sessions (
     deaths BIGINT NOT NULL DEFAULT 0,
     -- The part that starts the proof; empty before the first pass has ended.
     statement TEXT NOT NULL DEFAULT '',
+    -- The release that did the first pass. No other reads its checkpoints.
+    planned_by TEXT NOT NULL DEFAULT '',
     shards BIGINT NOT NULL DEFAULT 0,
     proved_shards BIGINT NOT NULL DEFAULT 0,
     cycles BIGINT NOT NULL DEFAULT 0,
