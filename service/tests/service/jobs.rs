@@ -17,7 +17,6 @@ on_both_databases! {
     a_cancelled_job_makes_room_and_has_no_receipt,
     jobs_are_listed_in_pages_from_the_newest,
     a_job_is_forgotten_after_its_retention,
-    a_database_of_a_later_release_is_refused,
 }
 
 const OUTPUT: i32 = ReceiptType::PublicOutput as i32;
@@ -149,17 +148,6 @@ fn a_job_is_forgotten_after_its_retention(site: Site) {
     until("the proof to be deleted", || site.artifacts("proofs").is_empty());
     assert_refused(caller.job(&order), Code::NotFound, "may have expired");
     assert!(site.sql("SELECT attempt FROM sessions UNION SELECT attempt FROM receipts").is_empty());
-}
-
-fn a_database_of_a_later_release_is_refused(site: Site) {
-    site.serve("").terminate();
-    site.sql(
-        "INSERT INTO _sqlx_migrations (version, description, success, checksum, execution_time)
-        SELECT 1000, description, success, checksum, 0 FROM _sqlx_migrations WHERE version = 1",
-    );
-    let ran = site.serving("").output().unwrap();
-    assert!(String::from_utf8_lossy(&ran.stderr).contains("a later release"), "{ran:?}");
-    assert_eq!(ran.status.code(), Some(1));
 }
 
 #[test]

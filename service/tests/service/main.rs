@@ -27,3 +27,4 @@ mod retries;
 mod rig;
 mod sdk;
 mod stores;
+mod upgrades;

@@ -124,7 +124,8 @@ impl Site {
         value.unwrap_or_else(|| panic!("{text}")).parse().unwrap()
     }
 
-    fn database(&self) -> String {
+    /// The URL of its database.
+    pub fn database(&self) -> String {
         let file = url::Url::from_file_path(self.path("data/jobs.sqlite")).unwrap();
         match &self.postgres {
             Some(postgres) => format!("postgres://zk@127.0.0.1:{}/postgres", postgres.port),
