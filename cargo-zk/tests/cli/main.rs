@@ -15,6 +15,7 @@ mod native;
 mod profiling;
 mod projects;
 mod proving;
+mod released;
 mod running;
 mod scenarios;
 mod scratch;

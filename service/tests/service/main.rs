@@ -23,6 +23,7 @@ mod limits;
 mod load;
 mod plugin;
 mod python;
+mod released;
 mod retries;
 mod rig;
 mod sdk;
