@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use zk_syscalls::hint::{BuiltIn, INPUT, PASS_THROUGH};
+use zk_syscalls::hint::{BuiltIn, END, INPUT, PASS_THROUGH, START, header};
 
 use crate::batch::Handlers;
 use crate::built_in;
@@ -70,4 +70,14 @@ pub fn cut_into_batches(
     }
     input.finish().map_err(|fault| Error::after(stream.last(), Malformed, fault))?;
     batcher.flush()
+}
+
+/// The stream that [`cut_into_batches`] made `batches` of. Internal to cargo-zk.
+pub fn join_batches(batches: Vec<impl AsRef<[u8]>>) -> Vec<u8> {
+    let mut stream = header(START, 0).to_vec();
+    for batch in batches {
+        stream.extend_from_slice(batch.as_ref());
+    }
+    stream.extend(header(END, 0));
+    stream
 }

@@ -5,8 +5,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 use tokio::sync::mpsc::{self, Receiver};
-use zk_hints::{HintsStream, cut_into_batches};
-use zk_syscalls::hint::{END, START, header};
+use zk_hints::{HintsStream, cut_into_batches, join_batches};
 
 use super::rule_for;
 use crate::db::Session;
@@ -50,12 +49,11 @@ pub async fn store_upload(
 
 /// The stream that [`store_upload`] made `parts` of.
 pub async fn whole_upload(service: &Service, folder: &Folder, parts: &[String]) -> Result<Bytes> {
-    let mut whole = header(START, 0).to_vec();
+    let mut batches = Vec::new();
     for part in parts {
-        whole.extend_from_slice(&service.store.get(folder, part).await?);
+        batches.push(service.store.get(folder, part).await?);
     }
-    whole.extend(header(END, 0));
-    Ok(whole.into())
+    Ok(join_batches(batches).into())
 }
 
 /// Reads the stream that a session names, if that is this service's part and is yet to be done.

@@ -2,11 +2,10 @@
 
 use std::io::Cursor;
 
-use zk_hints::cut_into_batches;
+use zk_hints::{cut_into_batches, join_batches};
 use zk_prover::{Fuse, Limits};
 use zk_service_api::Bytes;
 use zk_service_api::v1::JobSpec;
-use zk_syscalls::hint::{END, START, header};
 
 use super::{Job, Remote};
 use crate::hints::{ErrorKind, HintsStream};
@@ -114,10 +113,9 @@ impl<'a> RemoteRun<'a> {
         else {
             return Ok(());
         };
-        let (mut whole, timeout) =
-            (header(START, 0).to_vec(), (*hints.processor).borrow().patience());
+        let (mut batches, timeout) = (Vec::new(), (*hints.processor).borrow().patience());
         let read = cut_into_batches((*hints.stream).borrow_mut(), timeout, &mut |batch| {
-            whole.extend(batch);
+            batches.push(batch);
             !cancellation.is_cancelled()
         });
         read.map_err(|fault| match fault.kind() {
@@ -125,8 +123,7 @@ impl<'a> RemoteRun<'a> {
             ErrorKind::UnknownCode => Error::Remote(format!("a service has no handlers: {fault}")),
             _ => fault.into(),
         })?;
-        whole.extend(header(END, 0));
-        self.hints = whole.into();
+        self.hints = join_batches(batches).into();
         hints.stream = Box::new(HintsStream::from_reader(Cursor::new(self.hints.clone())));
         Ok(())
     }
