@@ -27,6 +27,8 @@
 //! | `extern "C" fn sys_write(fd: u32, bytes: *const u8, len: usize)` | Logs the bytes. |
 //! | `extern "C" fn sys_alloc_words(count: usize) -> *mut u32` | Takes words from the heap, for good. |
 //! | `extern "C" fn sys_rand(words: *mut u32, count: usize)` | Gives the same sequence in every run. |
+//!
+//! The other `sys_` symbols, and those that start with `__zk_`, are internal to cargo-zk.
 
 pub mod allocator;
 pub mod codec;

@@ -8,9 +8,11 @@ use zk_syscalls::hint::{BuiltIn, INPUT, MAX_RESULT_WORDS, PASS_THROUGH};
 
 use crate::built_in;
 use crate::error::{Error, ErrorKind, HintId};
-use crate::processor::HandlerResult;
 use crate::sink::HintResult;
 use crate::wire::to_words;
+
+/// What a handler of a custom hint returns: at most 2^20 words.
+pub type HandlerResult = Result<Vec<u64>, Box<dyn std::error::Error + Send + Sync>>;
 
 pub type Handler = Box<dyn Fn(&[u64]) -> HandlerResult + Send + Sync>;
 pub type Handlers = HashMap<u32, Handler>;

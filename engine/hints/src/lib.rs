@@ -1,6 +1,7 @@
 //! The hints stream, its transports and its processor.
 //!
-//! This crate is internal to cargo-zk. Use what `zk_sdk::hints` re-exports.
+//! This crate is internal to cargo-zk: its API may change in any release. Only what
+//! `zk_sdk::hints` re-exports stays.
 //!
 //! A [`Transport`] gives messages, a [`HintsStream`] cuts them into records, and a
 //! [`HintsProcessor`] computes those on a pool and gives the results, in order, to a [`Sink`].
@@ -24,11 +25,12 @@ mod stream;
 mod transport;
 mod wire;
 
-pub use broadcast::cut_into_batches;
+pub use batch::HandlerResult;
+pub use broadcast::{cut_into_batches, join_batches};
 pub use error::{Error, ErrorKind};
 pub use executor::ExecutorSink;
 pub use file_sink::FileSink;
-pub use processor::{Builder, DEFAULT_TIMEOUT, HandlerResult, HintsProcessor};
+pub use processor::{Builder, DEFAULT_TIMEOUT, HintsProcessor};
 pub use relay::relay;
 pub use sink::{HintResult, Sink};
 pub use stream::HintsStream;

@@ -8,7 +8,7 @@ use std::{fmt, io};
 
 use zk_syscalls::hint;
 
-use crate::batch::{Handlers, Item, Outcome, Request, panic_message};
+use crate::batch::{HandlerResult, Handlers, Item, Outcome, Request, panic_message};
 use crate::error::{Error, ErrorKind};
 use crate::intake::{Demand, Intake};
 use crate::reorder::Reorder;
@@ -17,9 +17,6 @@ use crate::stream::HintsStream;
 
 /// How long a producer may send nothing while a result is awaited.
 pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
-
-/// What a handler of a custom hint returns: at most 2^20 words.
-pub type HandlerResult = Result<Vec<u64>, Box<dyn std::error::Error + Send + Sync>>;
 
 /// Computes the hints of streams in parallel, and gives the results to its sink in order.
 pub struct HintsProcessor<S> {

@@ -1,6 +1,7 @@
 //! Loads, decodes and executes RV32IM programs. It knows nothing of proofs.
 //!
-//! This crate is internal to cargo-zk: its API may change in any release.
+//! This crate is internal to cargo-zk: its API may change in any release. Only [`LogStream`] stays,
+//! as `zk-sdk` re-exports it.
 //!
 //! [`Program::from_elf`] turns a static executable into decoded code and a memory map, and
 //! [`execute`] runs it, showing each instruction to a [`Tracer`]. [`Machine`] does the same a

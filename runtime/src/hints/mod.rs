@@ -3,7 +3,7 @@
 //!
 //! `zk-crypto` emits by itself, and `cargo zk hints` and `--native-hints` open and close the stream,
 //! so most guests need nothing from here. [`custom`] and [`precomputed`] add hints of the guest's
-//! own. The other functions exist only on the host.
+//! own. The other functions exist only on a Unix host.
 //!
 //! The native run must make the same requests, in the same order, as the run in the machine. Threads,
 //! the order of a `HashMap` and the width of `usize` are what usually breaks that.

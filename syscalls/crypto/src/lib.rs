@@ -4,6 +4,9 @@
 //! as Ethereum defines it, and a run that meets one still has a proof.
 //!
 //! Nothing here takes constant time: on the host, keep it away from secrets.
+//!
+//! [`digest`] is version 0.11 in every release. The traits of later versions may be implemented
+//! beside its own.
 #![no_std]
 
 extern crate alloc;

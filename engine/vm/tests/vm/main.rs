@@ -1,5 +1,6 @@
 //! Tests of loading and execution, through the public API.
 
+mod abi;
 mod calls;
 mod decoding;
 mod loading;
