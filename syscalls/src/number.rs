@@ -4,7 +4,8 @@
 /// Logs the `a2` bytes at `a1` to stream `a0` (1 or 2), as on Linux, and sets `a0` to `a2`.
 ///
 /// Logging is no part of a proof's statement, so it never traps: bytes that are not mapped are
-/// left out. Stream `0x604` is not logged: it tells the executor which hint is due.
+/// left out, and so is all after a run's first GiB. Stream `0x604` is not logged: it tells the
+/// executor which hint is due.
 pub const WRITE: u32 = 64;
 
 /// Ends the run with the exit code in `a0`, as on Linux.

@@ -77,6 +77,8 @@ pub struct Machine<'a> {
     cycles: u64,
     native_cycles: u64,
     output: Vec<u8>,
+    /// The bytes that `WRITE` calls may still log, or `None` once the log has been cut.
+    log_room: Option<u32>,
     input_length: u32,
     input_read: usize,
     advice: Advice,
@@ -102,6 +104,7 @@ impl<'a> Machine<'a> {
             cycles: 0,
             native_cycles: 0,
             output: Vec::new(),
+            log_room: Some(calls::MAX_LOG_BYTES),
             input_length: input.len() as u32,
             input_read: 0,
             advice: Advice::default(),
@@ -112,7 +115,7 @@ impl<'a> Machine<'a> {
     }
 
     /// A machine paused in the middle of a run whose input has `input_length` bytes, or `None` if
-    /// there is no code at `pc`. It counts cycles and output from there.
+    /// there is no code at `pc`. It counts cycles and output from there, and `WRITE` logs nothing.
     ///
     /// Its memory is the program's first, without the input: [`Self::set_block`] must supply every
     /// block that it will touch.
@@ -123,7 +126,8 @@ impl<'a> Machine<'a> {
         input_length: u32,
     ) -> Option<Machine<'a>> {
         program.stretch_at(pc)?;
-        let mut machine = Machine { pc, input_length, ..Machine::new(program, &[]).ok()? };
+        let fresh = Machine::new(program, &[]).ok()?;
+        let mut machine = Machine { pc, input_length, log_room: None, ..fresh };
         machine.registers[1..32].copy_from_slice(&registers[1..]);
         Some(machine)
     }

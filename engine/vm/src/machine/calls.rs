@@ -1,6 +1,6 @@
 //! What `ecall` does, as [`zk_syscalls::number`] specifies it.
 
-use zk_syscalls::memory_map::MAX_OUTPUT_BYTES;
+use zk_syscalls::memory_map::{INPUT_END, MAX_OUTPUT_BYTES};
 use zk_syscalls::precompile::Precompile;
 use zk_syscalls::{hint, number};
 
@@ -9,6 +9,9 @@ use crate::error::{ExecutionError, Trap};
 
 /// A longer abort message is cut to this many bytes.
 pub const MAX_ABORT_MESSAGE_BYTES: u32 = 4096;
+/// The most that the `WRITE` calls of a run log. One cycle can ask for all of memory, so the limit
+/// of cycles does not bound their time.
+pub(super) const MAX_LOG_BYTES: u32 = 1 << 30;
 
 pub(super) const A0: usize = 10;
 pub(crate) const A7: u8 = 17;
@@ -47,7 +50,7 @@ impl Machine<'_> {
             }
             number::WRITE => {
                 let stream = if a0 == 1 { LogStream::Stdout } else { LogStream::Stderr };
-                self.memory.visit_mapped(a1, a2, |bytes| log(stream, bytes));
+                self.write(stream, a1, a2, log);
                 self.registers[A0] = a2;
             }
             number::COMMIT_WORD => self.commit(&a0.to_le_bytes(), pc)?,
@@ -77,6 +80,25 @@ impl Machine<'_> {
             }
         }
         Ok(Call::Other)
+    }
+
+    /// Unmapped bytes count towards the limit, as passing over them takes time too.
+    fn write(
+        &mut self,
+        stream: LogStream,
+        address: u32,
+        length: u32,
+        log: &mut dyn FnMut(LogStream, &[u8]),
+    ) {
+        let Some(room) = self.log_room else { return };
+        let length = length.min(INPUT_END.saturating_sub(address));
+        self.memory.visit_mapped(address, length.min(room), |bytes| log(stream, bytes));
+        self.log_room = room.checked_sub(length);
+        if self.log_room.is_none() {
+            let limit = MAX_LOG_BYTES >> 30;
+            let notice = format!("\nthe guest's log is cut here, at its limit of {limit} GiB\n");
+            log(LogStream::Stderr, notice.as_bytes());
+        }
     }
 
     fn commit(&mut self, bytes: &[u8], pc: u32) -> Result<(), ExecutionError> {

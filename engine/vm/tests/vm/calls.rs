@@ -4,7 +4,9 @@ use zk_syscalls::memory_map::*;
 use zk_syscalls::number::*;
 use zk_testkit::reg::*;
 use zk_testkit::{Asm, Permissions, Segment};
-use zk_vm::{ExecutionError, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES, Op};
+use zk_vm::{
+    ExecutionError, LogStream, MAX_ABORT_MESSAGE_BYTES, MAX_INPUT_BYTES, Op, Program, execute,
+};
 
 use crate::{Run, run, run_untraced};
 
@@ -79,6 +81,23 @@ fn write_leaves_out_what_is_unmapped() {
     assert_eq!(run.stdout, [[1; 32], [2; 32]].concat());
     assert_eq!(run.stderr, [0; 3]);
     assert_eq!(run.result.unwrap().exit_code, u32::MAX);
+}
+
+#[test]
+fn the_log_is_cut_at_its_limit_and_the_run_goes_on() {
+    let mut asm = Asm::new();
+    asm.li(T0, 2000);
+    let top = asm.here();
+    asm.write(1, INPUT_START, 1_000_000).addi(T0, T0, -1).bne(T0, ZERO, top).halt();
+    let (mut logged, mut notice) = (0, Vec::new());
+    let mut log = |stream, bytes: &[u8]| match stream {
+        LogStream::Stdout => logged += bytes.len(),
+        LogStream::Stderr => notice.extend_from_slice(bytes),
+    };
+    let program = Program::from_elf(&asm.elf()).unwrap();
+    assert_eq!(execute(&program, &[], 100_000, &mut log, &mut ()).unwrap().exit_code, 1_000_000);
+    assert_eq!(logged, 1 << 30);
+    assert_eq!(notice, b"\nthe guest's log is cut here, at its limit of 1 GiB\n");
 }
 
 fn abort(text: &[u8], length: u32) -> (String, String) {
