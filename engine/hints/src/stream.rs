@@ -92,7 +92,11 @@ impl HintsStream {
         let id = HintId { number: 1, code };
         match (code, length) {
             (START, 0) => Ok(true),
-            (START, _) => Err(with_data(id, length)),
+            (START, _) => {
+                let message = "in format 1 it has no data; if this is a hints stream, it needs a \
+                               newer cargo-zk";
+                Err(Error::at(id, Malformed, message))
+            }
             _ => Err(Error::at(id, Malformed, "a hints stream must begin with START")),
         }
     }
@@ -114,7 +118,8 @@ impl HintsStream {
             return Ok(Some(Header { id, length }));
         }
         if length > 0 {
-            return Err(with_data(id, length));
+            let message = format!("a control record has no data, and this has {length} bytes");
+            return Err(Error::at(id, Malformed, message));
         }
         self.is_open = !matches!(code, END | CANCEL | ERROR);
         let rest = &self.message[self.position..];
@@ -216,10 +221,6 @@ impl fmt::Debug for HintsStream {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("HintsStream").finish_non_exhaustive()
     }
-}
-
-fn with_data(id: HintId, length: usize) -> Error {
-    Error::at(id, Malformed, format!("a control record has no data, and this has {length} bytes"))
 }
 
 fn forward(

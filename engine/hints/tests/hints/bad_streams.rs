@@ -68,7 +68,7 @@ fn a_stream_needs_its_start_and_its_end() {
     let good = whole(&[hint(SHA256, b"abc"), hint(INPUT, &record(&[1; 9]))]);
     let fail = |bytes: &[u8]| process(of_messages(vec![bytes.to_vec()])).unwrap_err();
     assert_at(&fail(&good[8..]), Malformed, 1, SHA256, "must begin with START");
-    assert_at(&fail(&hint(0, &[1])), Malformed, 1, 0, "has no data");
+    assert_at(&fail(&hint(0, &[1])), Malformed, 1, 0, "needs a newer cargo-zk");
     assert_at(&fail(&good[..good.len() - 8]), Transport, 2, INPUT, "without END");
     assert_at(&fail(&good[..20]), Transport, 1, SHA256, "ends after 4 of its 8 bytes");
     (1..good.len()).for_each(|length| assert_eq!(fail(&good[..length]).kind(), Transport));

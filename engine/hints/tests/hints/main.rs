@@ -1,6 +1,7 @@
 //! Streams through the processor, without a guest.
 
 mod bad_streams;
+mod format_1;
 mod ordering;
 mod producer;
 #[cfg(feature = "quic")]

@@ -137,6 +137,16 @@ fn hints_serve_every_call_of_every_case() {
     }
 }
 
+/// `format_1.rs`, among the tests of `zk-hints`, says what these files hold.
+#[test]
+fn the_stored_hints_of_format_1_give_the_stored_output() {
+    let hints = include_bytes!("../../../../engine/hints/tests/format-1/hints.bin");
+    let output = include_bytes!("../../../../engine/hints/tests/format-1/output.bin");
+    let execution = on_bytes(hints).execute().unwrap();
+    assert_eq!(outcomes(execution.output.as_bytes()), outcomes(output));
+    assert!(execution.hinted_calls > 1000, "{}", execution.hinted_calls);
+}
+
 #[test]
 fn the_executor_finishes_a_routine_whose_log_is_cut() {
     let mut case = first(Blake2bCompress);
