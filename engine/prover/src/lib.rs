@@ -3,7 +3,8 @@
 //! [`plan`] executes a program and cuts the run into shards. Each shard's [`Checkpoint`] gives its
 //! [`Trace`], which a [`Prover`] commits to, proves chip by chip, and opens, on its [`backend`].
 //! Each step under [`protocol`] has its checking side, and its description, under the same name in
-//! `zk-verifier`.
+//! `zk-verifier`. [`fusion`] chooses a shard's fused paths, [`schedule`] runs its chips side by side,
+//! and [`kernels`] has the arithmetic on vectors.
 //!
 //! This crate is internal to cargo-zk: its API may change in any release.
 

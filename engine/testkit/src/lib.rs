@@ -1,8 +1,8 @@
 //! Makes RV32IM programs for tests, and runs them under QEMU for the expected results. Also
 //! stands in for a GPU.
 //!
-//! This crate is internal to cargo-zk. It shares no code with the decoder that it helps to test,
-//! and it panics on misuse, since that is a fault in a test.
+//! This crate is internal to cargo-zk: its API may change in any release. It shares no code with the
+//! decoder that it helps to test, and it panics on misuse, since that is a fault in a test.
 #![deny(unsafe_code)]
 
 mod asm;
