@@ -43,7 +43,8 @@ impl<'a> Shard<'a> {
         channel: &mut Channel,
     ) -> Result<Self, ProveError> {
         let stream = cuda.device.stream()?;
-        let (shape, code) = (work.layout().shape, work.parameters.code(0));
+        let layout = work.layout();
+        let (shape, code) = (layout.shape, work.parameters.code(0));
         let resident = stage_bytes(Stack::bytes(&work) + Commitment::bytes(shape, code));
         let (stack, commitment) = stage(
             &work,
@@ -51,7 +52,7 @@ impl<'a> Shard<'a> {
             (SHARD, "commitment"),
             || resident,
             || {
-                let stack = Stack::upload(&stream, &work)?;
+                let stack = Stack::upload(&stream, &work, &layout)?;
                 let message = Message::Stack(stack.blocks());
                 let commitment = Commitment::send(&stream, channel, message, shape, code)?;
                 grind(&stream, channel, work.parameters.bus_grinding).map(|()| (stack, commitment))

@@ -118,7 +118,8 @@ impl Prover {
     ) -> Result<Vec<Duration>, ProveError> {
         let Settings { workers, track_memory, .. } = self.settings;
         let fingerprint = &Fingerprint::draw(&mut channel.transcript);
-        let (all, done) = (chips.iter().map(cells).sum::<u64>(), &AtomicU64::new(0));
+        let all: u64 = chips.iter().map(ChipTable::committed_cells).sum();
+        let done = &AtomicU64::new(0);
         let parent = &*channel;
         let tasks = chips.iter().enumerate().map(|(position, chip)| Task {
             name: format!("the chip {}", chip.circuit.name),
@@ -127,29 +128,22 @@ impl Prover {
                 self.cancellation.check()?;
                 let (mut fork, start) = (parent.fork(chip.index), Instant::now());
                 committed.prove_chip(position, &mut fork, fingerprint)?;
-                let time = start.elapsed();
-                report((done.fetch_add(cells(chip), Relaxed) + cells(chip)) as f64 / all as f64);
-                Ok((fork, time))
+                let (time, cells) = (start.elapsed(), chip.committed_cells());
+                report((done.fetch_add(cells, Relaxed) + cells) as f64 / all as f64);
+                Ok::<_, ProveError>((fork, time))
             },
         });
         let tasks: Vec<_> = tasks.collect();
         let budget = committed.budget(tasks.iter().map(|task| task.bytes).max().unwrap_or(0));
         let proofs = schedule::run(tasks, budget, if track_memory { 1 } else { workers })?;
-        let merge = |(fork, time)| {
+        let mut times = Vec::new();
+        for proof in proofs {
+            let (fork, time) = proof?;
             channel.merge(fork);
-            time
-        };
-        Ok(proofs
-            .into_iter()
-            .collect::<Result<Vec<_>, ProveError>>()?
-            .into_iter()
-            .map(merge)
-            .collect())
+            times.push(time);
+        }
+        Ok(times)
     }
-}
-
-fn cells(chip: &ChipTable) -> u64 {
-    (chip.table.rows() * chip.circuit.committed().count()) as u64
 }
 
 /// The share of the chips that carry memory in the time of the chips, which each ran for `times`,
@@ -161,7 +155,7 @@ fn carrying_time(chips: &[ChipTable], times: &[Duration], timings: &Timings) -> 
         let carried = carried.fold(0.0, |sum, chip| sum + chip.1);
         carried / weights.iter().sum::<f64>().max(f64::MIN_POSITIVE)
     };
-    let by_cells = share(chips.iter().map(|chip| cells(chip) as f64).collect());
+    let by_cells = share(chips.iter().map(|chip| chip.committed_cells() as f64).collect());
     let by_time = share(times.iter().map(Duration::as_secs_f64).collect());
     (timings.commit + timings.open).mul_f64(by_cells) + timings.chips.mul_f64(by_time)
 }

@@ -5,7 +5,7 @@ use zk_prover::ColumnBlock;
 use zk_prover::backend::{ChipTable, Work};
 use zk_prover::protocol::layout::{Place, lane_weights, places};
 use zk_prover::protocol::transcript::Channel;
-use zk_verifier::protocol::layout::{BLOCK_ROWS, Claim, Shape, coefficients};
+use zk_verifier::protocol::layout::{BLOCK_ROWS, Claim, Layout, Shape, coefficients};
 use zk_verifier::protocol::multilinear::{LANE_BITS, LANES, eq_table, evaluate};
 
 use super::combinations::Combinations;
@@ -69,8 +69,8 @@ impl<'a> Stack<'a> {
         work.chips.iter().map(of_chip).sum()
     }
 
-    /// Uploads the tables of `work`, as they are.
-    pub fn upload(stream: &Stream<'a>, work: &Work<'a>) -> Result<Self> {
+    /// Uploads the tables of `work`, as they are, and their places in its `layout`.
+    pub fn upload(stream: &Stream<'a>, work: &Work<'a>, layout: &Layout) -> Result<Self> {
         let tables = work.chips.iter().map(|chip| stream.upload_borrowed(chip.table.cells()));
         let tables = tables.collect::<Result<Vec<_>>>()?;
         let total = |part: usize| work.chips.iter().map(|chip| claim_sizes(chip)[part]).sum();
@@ -95,8 +95,7 @@ impl<'a> Stack<'a> {
                 table.cells.add((block * table.width as usize + columns[column]) * BLOCK_ROWS);
             StackedBlock { cells, column: (before + column) as u32, block: block as u32 }
         };
-        let layout = work.layout();
-        let blocks = stream.upload(places(&layout).map(stacked).collect())?;
+        let blocks = stream.upload(places(layout).map(stacked).collect())?;
         Ok(Self { chips, shape: layout.shape, blocks, by_lane, _memory: (tables, vector_weights) })
     }
 

@@ -2,10 +2,11 @@
 
 use p3_field::PrimeCharacteristicRing;
 use zk_circuit::{Ext, F};
+use zk_prover::protocol::opening::folded_shape;
 use zk_prover::protocol::transcript::Channel;
 use zk_verifier::protocol::layout::{Claim, Shape};
 use zk_verifier::protocol::multilinear::LANE_BITS;
-use zk_verifier::protocol::opening::{COORDINATES, domain_point, draw_positions};
+use zk_verifier::protocol::opening::{domain_point, draw_positions};
 use zk_verifier::protocol::parameters::Parameters;
 
 use super::encode::Message;
@@ -22,10 +23,6 @@ pub fn bytes(shape: Shape, parameters: &Parameters) -> usize {
     let entries = |stripes: usize| (stripes << shape.row_bits) * 2 * size_of::<Ext>();
     let next = Commitment::bytes(folded_shape(shape.row_bits), parameters.code(1));
     (entries(shape.stripes) + entries(shape.stripes.div_ceil(2))).max(entries(1) + next)
-}
-
-fn folded_shape(variables: usize) -> Shape {
-    Shape { row_bits: variables - LANE_BITS, stripes: COORDINATES }
 }
 
 /// Proves that the committed `stack` satisfies the chips' `claims`.

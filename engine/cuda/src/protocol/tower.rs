@@ -39,7 +39,11 @@ fn shapes(lower: &[Level], top: Level, rows: usize) -> impl Iterator<Item = (usi
 /// The elements of workspace that the tower of a chip of `rows` rows takes.
 pub fn workspace(circuit: &Circuit, rows: usize) -> usize {
     let (lower, top) = Level::all(circuit);
-    shapes(&lower, top, rows).map(|(rows, width)| rows * width).sum()
+    elements(&lower, top, rows)
+}
+
+fn elements(lower: &[Level], top: Level, rows: usize) -> usize {
+    shapes(lower, top, rows).map(|(rows, width)| rows * width).sum()
 }
 
 /// Proves the tower, and returns the leaves at its last point.
@@ -103,7 +107,7 @@ impl Tower {
         let paddings = stream.upload(paddings)?;
         let gates = layers.iter().flat_map(|(_, gates, _)| gates::encode(gates));
         let gates = stream.upload(gates.collect())?;
-        let cells = stream.allocate(workspace(chip.circuit, chip.rows()))?;
+        let cells = stream.allocate(elements(&lower, top, chip.rows()))?;
 
         let mut free = (cells.start(), paddings.start());
         let place = |(rows, width): (usize, usize)| {

@@ -66,8 +66,7 @@ pub fn compare(
         return Err(CudaError::Mismatch(subject).into());
     }
 
-    let cells = |chip: &ChipTable| (chip.table.rows() * chip.circuit.committed().count()) as u64;
-    let cells = chips.iter().map(cells).sum();
+    let cells = chips.iter().map(ChipTable::committed_cells).sum();
     let stages = [Stage::Commitment, Stage::Chips, Stage::Opening].into_iter();
     Ok(stages
         .zip(gpu)

@@ -84,6 +84,13 @@ pub struct ChipTable<'a> {
     pub table: &'a Table,
 }
 
+impl ChipTable<'_> {
+    /// Its committed cells, without padding.
+    pub fn committed_cells(&self) -> u64 {
+        (self.table.rows() * self.circuit.committed().count()) as u64
+    }
+}
+
 /// The memory of a device, as the planner needs to know it.
 pub trait DeviceMemory: Debug {
     /// The bytes that a shard may take.

@@ -24,7 +24,7 @@ pub const REGISTER: u64 = 3 * CELL + 2 * RECORD + LOOKUP;
 /// The bytes of proof that a chip takes whatever its width.
 pub const CHIP_BYTES: u64 = 7 << 10;
 /// What one more instruction in a fused row usually takes.
-pub const INSTRUCTION_BYTES: u64 = 260;
+const INSTRUCTION_BYTES: u64 = 260;
 const INSTRUCTION_CELLS: u64 = 5;
 
 /// A byte of proof must save this share of the time of the shard: a thousandth for two kilobytes.

@@ -18,6 +18,11 @@ use crate::kernels::vector::Vector;
 /// Vectors of weights that share one table of the queries' powers; it fits the second cache.
 const POWER_VECTORS: usize = 32;
 
+/// The shape of the commitment to a folded polynomial in so many `variables`.
+pub fn folded_shape(variables: usize) -> Shape {
+    Shape { row_bits: variables - LANE_BITS, stripes: COORDINATES }
+}
+
 /// Proves that the committed `stack` satisfies the chips' `claims`.
 pub fn prove(
     channel: &mut Channel,
@@ -33,7 +38,7 @@ pub fn prove(
 
     for round in 0.. {
         let next = (variables > parameters.final_variables).then(|| {
-            let shape = Shape { row_bits: variables - LANE_BITS, stripes: COORDINATES };
+            let shape = folded_shape(variables);
             Commitment::new(shape, parameters.code(round + 1), |k, row| sum.values[row].0[k])
         });
         match &next {
