@@ -7,6 +7,7 @@
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::{Add, Mul};
 
 use p3_field::Algebra;
 
@@ -53,13 +54,31 @@ impl Identity {
         polynomials: &[Polynomial],
         cell: &impl Fn(usize) -> V,
     ) -> Vec<V> {
-        let evaluate = |index: usize| polynomials[index].iter().map(|affine| affine.evaluate(cell));
-        let mut sums = vec![V::ZERO; self.length(polynomials)];
+        self.multiply_out(polynomials, |affine| affine.evaluate(cell))
+    }
+
+    /// Its coefficients where those of its `polynomials` have this `value`, such as an [`Expr`].
+    ///
+    /// # Panics
+    ///
+    /// If it names a polynomial that is not among `polynomials`.
+    ///
+    /// [`Expr`]: crate::Expr
+    pub fn multiply_out<V>(
+        &self,
+        polynomials: &[Polynomial],
+        value: impl Fn(&Affine) -> V,
+    ) -> Vec<V>
+    where
+        V: Clone + Add<Output = V> + Mul<Output = V> + Mul<F, Output = V>,
+    {
+        let evaluate = |index: usize| polynomials[index].iter().map(&value);
+        let mut sums = vec![value(&Affine::default()); self.length(polynomials)];
         for term in &self.terms {
             let right: Vec<V> = evaluate(term.right).map(|value| value * term.scale).collect();
             for (power, left) in evaluate(term.left).enumerate() {
                 for (sum, right) in sums[power..].iter_mut().zip(&right) {
-                    *sum += left.clone() * right.clone();
+                    *sum = sum.clone() + left.clone() * right.clone();
                 }
             }
         }

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use p3_field::{PrimeCharacteristicRing, PrimeField32};
 use zk_circuit::{Affine, Expr, F};
 
-use super::query::{Query, Term, number};
+use super::query::{Query, Term, number, times};
 
 pub const P: u32 = F::ORDER_U32;
 
@@ -23,13 +23,15 @@ pub struct Field {
     /// Sums that are zero.
     known: Vec<Sum>,
     values: BTreeMap<Expr, Term>,
+    /// The columns that were split into bytes, each as a sum of those, and so the high bytes too.
+    in_bytes: BTreeMap<usize, Sum>,
 }
 
 impl Field {
     /// A row of any `width` elements.
     pub fn new(query: &mut Query, width: usize) -> Self {
         let cells = (0..width).map(|_| query.below(P.into())).collect();
-        Self { cells, known: Vec::new(), values: BTreeMap::new() }
+        Self { cells, known: Vec::new(), values: BTreeMap::new(), in_bytes: BTreeMap::new() }
     }
 
     /// The element that `expr` is.
@@ -48,9 +50,35 @@ impl Field {
             if let Some(&(high, _)) = expr.affine.terms.iter().find(|it| it.1 == -F::new(256)) {
                 query.note_digits(256, &[value.clone(), self.cells[high].clone()]);
             }
+            self.note_split(expr, &value);
             self.values.insert(expr.clone(), value);
         }
         self.values[expr].clone()
+    }
+
+    /// If `low` is the value of a limb less 256 times a cell, the limb is `low` plus 256 times that.
+    fn note_split(&mut self, expr: &Expr, low: &Term) {
+        if let [(limb, _), (high, _)] = expr.affine.terms[..]
+            && *expr == Expr::column(limb) - Expr::column(high) * 256
+        {
+            let byte = self.cells[high].clone();
+            self.in_bytes.insert(limb, [(low.clone(), F::ONE), (byte.clone(), F::new(256))].into());
+            self.in_bytes.insert(high, [(byte, F::ONE)].into());
+        }
+    }
+
+    /// The product of two sums of bytes, as a sum of [products](super::products) of two bytes.
+    fn product_of_bytes(&self, factors: [&Affine; 2]) -> Option<Sum> {
+        let [left, right] = factors.map(|Affine { constant, terms }| {
+            let add =
+                |sum, (column, by): &(_, F)| Some(plus(&sum, self.in_bytes.get(column)?, *by));
+            terms.iter().try_fold(Sum::new(), add).filter(|_| *constant == F::ZERO)
+        });
+        let (left, right) = (left?, right?);
+        let row = |(a, &x): (&Term, &F)| -> Vec<_> {
+            right.iter().map(|(b, &y)| (times(a, b), x * y)).collect()
+        };
+        Some(left.iter().flat_map(row).collect())
     }
 
     /// Assumes that `expr` is zero. A field has no zero divisors, so a lone product has a zero factor.
@@ -100,15 +128,18 @@ impl Field {
             plus(&Sum::new(), &cells.chain([(number(1), *constant)]).collect(), F::ONE)
         };
         expr.products.iter().fold(affine(&expr.affine), |sum, (left, right)| {
+            if let Some(product) = self.product_of_bytes([left, right]) {
+                return plus(&sum, &product, F::ONE);
+            }
             let left =
                 affine(left).into_iter().map(|(term, by)| format!(" (* {} {term})", balanced(by)));
             let left = format!("(+ 0 0{})", left.collect::<String>());
             // Most left factors are bits, for which this spares the solver a product.
-            let times =
+            let scaled =
                 |it: Term| format!("(ite (= {left} 0) 0 (ite (= {left} 1) {it} (* {left} {it})))");
             plus(
                 &sum,
-                &affine(right).into_iter().map(|(term, by)| (times(term), by)).collect(),
+                &affine(right).into_iter().map(|(term, by)| (scaled(term), by)).collect(),
                 F::ONE,
             )
         })

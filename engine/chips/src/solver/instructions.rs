@@ -9,14 +9,13 @@ use super::fetch::{any_step, row_of};
 use super::isa::{Hart, Step, bytes};
 use super::machine::{BUSES, Machine, only};
 use super::mutants;
+use super::products::{self, PRODUCTS};
 use super::query::{Query, equal, in_base, number};
 use super::row::entries;
 use super::search::Verdict;
 use crate::ChipId;
 use crate::rv32im::opcode;
 
-/// The solver does not finish these.
-const PRODUCTS: [Op; 8] = [Mul, Mulh, Mulhsu, Mulhu, Div, Divu, Rem, Remu];
 const SHIFTS: [Op; 6] = [Sll, Slli, Srl, Srli, Sra, Srai];
 const CALLS: [u32; 5] = [HALT, WRITE, COMMIT_WORD, COMMIT_BYTE, INPUT_AVAILABLE];
 
@@ -45,12 +44,18 @@ fn fetching(query: &mut Query, circuit: &Circuit, op: Op, amount: u32) -> (Machi
 fn of_instruction(circuit: &Circuit, op: Op) -> Vec<Query> {
     let case = |(amount, entry): (u32, Vec<u32>)| {
         let (mut query, mut hart) = (Query::default(), Hart::default());
+        if PRODUCTS.contains(&op) {
+            query.declare(products::DECLARATION);
+        }
         let (machine, step) = fetching(&mut query, circuit, op, amount);
         let entry: Vec<_> = entry.into_iter().map(number).collect();
         assert!(machine.row.shifts.len() <= 1);
         machine.row.claim_buses(&mut query, [BUSES, BUSES, &[]]);
         machine.row.shifts.iter().for_each(|lookup| query.assume(equal(lookup, &entry)));
         let next = hart.execute(&mut query, &step);
+        if PRODUCTS.contains(&op) {
+            products::help(&mut query, op, circuit, &machine.row, &hart.operands);
+        }
         machine.claim_cells(&mut query, &hart);
         machine.claim_next(&mut query, &next);
         query
@@ -138,6 +143,17 @@ fn every_instruction_but_shifts_products_and_quotients_is_proved() {
 }
 
 #[test]
+fn every_product_is_proved() {
+    prove(PRODUCTS[..4].iter().copied().map(ChipId::Instruction));
+}
+
+#[test]
+#[ignore = "long"]
+fn every_quotient_and_remainder_is_proved() {
+    prove(PRODUCTS[4..].iter().copied().map(ChipId::Instruction));
+}
+
+#[test]
 #[ignore = "long"]
 fn every_left_shift_is_proved() {
     prove(SHIFTS[..2].iter().copied().map(ChipId::Instruction));
@@ -159,9 +175,11 @@ fn a_chip_with_a_planted_fault_is_refuted() {
         assert!(is_refuted(ChipId::Instruction(op), &mutant), "{op:?} without `{check}`");
     }
     // It fixes its outputs, but they are another instruction's.
-    let mut disguised = chip(Bltu);
-    disguised.lookups[0].fields[1] = F::new(Blt as u32).into();
-    assert!(is_refuted(ChipId::Instruction(Blt), &disguised));
+    for (op, disguise) in [(Bltu, Blt), (Mulhu, Mul), (Remu, Divu)] {
+        let mut disguised = chip(op);
+        disguised.lookups[0].fields[1] = F::new(disguise as u32).into();
+        assert!(is_refuted(ChipId::Instruction(disguise), &disguised), "{op:?} as {disguise:?}");
+    }
 
     let (mut any_opcode, mut talkative) = (chip(Add), chip(Add));
     any_opcode.lookups[0].fields[1] = Expr::column(any_opcode.columns.len());

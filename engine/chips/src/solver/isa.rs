@@ -69,6 +69,8 @@ pub fn initial(query: &mut Query, space: &str, at: &str) -> [Term; 2] {
 pub struct Hart {
     registers: Writes,
     memory: Writes,
+    /// Those of its last step.
+    pub operands: [Term; 2],
 }
 
 impl Hart {
@@ -93,6 +95,7 @@ impl Hart {
         let has_immediate =
             matches!(op, Addi | Andi | Ori | Xori | Slti | Sltiu | Slli | Srli | Srai);
         let y = if has_immediate { imm.clone() } else { second };
+        self.operands = [x.clone(), y.clone()];
         let (next, relative) = (format!("(+ {pc} 4)"), format!("(word (+ {pc} {imm}))"));
         let (less, less_unsigned) =
             (format!("(< (signed {x}) (signed {y}))"), format!("(< {x} {y})"));

@@ -12,6 +12,7 @@ mod isa;
 mod machine;
 mod memory;
 mod numbers;
+mod products;
 mod query;
 mod row;
 mod search;

@@ -31,6 +31,8 @@ pub struct Query {
     pub claims: Vec<(String, Term)>,
     /// What helps the solver if it is true, and is used only once it is proved.
     pub guesses: Vec<Term>,
+    /// What narrows the search for an assignment. No proof uses it.
+    pub example: Vec<Term>,
     /// Two digits in some base.
     splits: Vec<(u32, [Term; 2])>,
 }
@@ -89,6 +91,13 @@ impl Query {
         self.guesses.push(formula);
     }
 
+    /// The same claims, of its example alone.
+    pub fn of_example(&self) -> Self {
+        let mut narrowed = self.clone();
+        self.example.iter().for_each(|formula| narrowed.assume(formula.clone()));
+        narrowed
+    }
+
     /// Notes two `digits`, so that the solver need not find out that equal numbers have equal ones.
     pub fn note_digits(&mut self, base: u32, digits: &[Term; 2]) {
         let split = (base, digits.clone());
@@ -133,6 +142,11 @@ pub fn number(value: impl Into<i128>) -> Term {
 pub fn in_base(base: i128, digits: &[Term]) -> Term {
     let term = |(power, digit): (u32, &Term)| format!(" (* {} {digit})", base.pow(power));
     format!("(+ 0{})", (0..).zip(digits).map(term).collect::<String>())
+}
+
+/// The product of two bytes, of which the solver knows only [some facts](super::products).
+pub fn times(a: &str, b: &str) -> Term {
+    format!("(times {a} {b})")
 }
 
 /// That two lists are equal.

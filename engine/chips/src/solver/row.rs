@@ -1,5 +1,7 @@
 //! One row of a circuit as premises: its constraints, identities and lookups in the fixed tables.
 
+use std::collections::BTreeMap;
+
 use p3_field::PrimeField32;
 use zk_circuit::{Bus, Circuit, Expr, F, Record, Source};
 
@@ -14,7 +16,7 @@ pub struct Fields {
     pub fields: Vec<Term>,
 }
 
-/// What a row does on the buses, beside its lookups in the fixed tables.
+/// What a row does on the buses.
 #[derive(Debug, Default)]
 pub struct Row {
     pub cells: Vec<Term>,
@@ -24,6 +26,8 @@ pub struct Row {
     pub fetches: Vec<Vec<Term>>,
     /// Its lookups in the table of shifts, which are left to a case for each entry.
     pub shifts: Vec<Vec<Term>>,
+    /// Its lookups in the other tables, by name.
+    pub lookups: BTreeMap<String, Vec<Term>>,
 }
 
 impl Row {
@@ -39,13 +43,17 @@ impl Row {
             match record(query, lookup) {
                 Fields { bus: Bus::Code, fields } => row.fetches.push(fields),
                 Fields { bus: Bus::Shift, fields } => row.shifts.push(fields),
-                lookup => query.assume(in_table(&lookup)),
+                entry => {
+                    query.assume(in_table(&entry));
+                    row.lookups.insert(lookup.name.clone(), entry.fields);
+                }
             }
         }
         row.reads = circuit.reads.iter().map(|it| record(query, it)).collect();
         row.writes = circuit.writes.iter().map(|it| record(query, it)).collect();
         row.entries = circuit.entries.iter().map(|it| record(query, &it.record)).collect();
-        let identities = circuit.identities.iter().flat_map(|it| coefficients(circuit, it));
+        let identities = (circuit.identities.iter())
+            .flat_map(|it| it.multiply_out(&circuit.polynomials, |it| Expr::from(it.clone())));
         for expr in circuit.constraints.iter().map(|it| it.expr.clone()).chain(identities) {
             field.assume_zero(query, &expr);
         }
@@ -58,20 +66,6 @@ impl Row {
         let holds = sides.all(|(records, buses)| records.iter().all(|it| buses.contains(&it.bus)));
         query.claim("it does nothing else", holds.to_string());
     }
-}
-
-/// The coefficients of `identity`, each of which is zero.
-fn coefficients(circuit: &Circuit, identity: &zk_circuit::Identity) -> Vec<Expr> {
-    let mut sums = vec![Expr::default(); identity.length(&circuit.polynomials)];
-    for term in &identity.terms {
-        for (i, left) in circuit.polynomials[term.left].iter().enumerate() {
-            for (j, right) in circuit.polynomials[term.right].iter().enumerate() {
-                sums[i + j] = &sums[i + j]
-                    + Expr::from(left.clone()) * Expr::from(right.clone()) * term.scale;
-            }
-        }
-    }
-    sums
 }
 
 /// That a record is an entry of its table. Tests below hold the tables to this.

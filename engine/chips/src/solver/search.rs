@@ -34,16 +34,17 @@ impl Query {
     /// Whether the premises can hold, and imply all claims.
     pub fn prove(&self) -> Verdict {
         let impossible = [("anything".to_owned(), "false".to_owned())];
-        match ways().find_map(|way| self.attempt(&impossible, way)) {
+        let example = self.of_example();
+        match ways().find_map(|way| example.attempt(&impossible, way)) {
             Some(Verdict::Proved) => Verdict::Vacuous,
             Some(_) => self.judge(),
             None => Verdict::Unknown,
         }
     }
 
-    /// Whether some assignment breaks a claim.
+    /// Whether some assignment, within any example, breaks a claim.
     pub fn is_refuted(&self) -> bool {
-        matches!(self.judge(), Verdict::Refuted(_))
+        matches!(self.of_example().judge(), Verdict::Refuted(_))
     }
 
     fn judge(&self) -> Verdict {
@@ -57,8 +58,9 @@ impl Query {
         ways().find_map(attempt).unwrap_or(Verdict::Unknown)
     }
 
-    /// Adds to the premises those guesses that follow from them.
+    /// Adds to the premises those guesses that follow from them, if it has any.
     fn with_true_guesses(&self, way: Way) -> Option<Self> {
+        self.guesses.first()?;
         let mut guesses: Vec<_> = self.guesses.iter().map(|it| (it.clone(), it.clone())).collect();
         while let Verdict::Refuted(wrong) = self.attempt(&guesses, way)? {
             guesses.retain(|guess| !wrong.contains(&guess.0));
