@@ -1,0 +1,8 @@
+//! The stored key and proofs of format 1. This is a binary of its own, as it counts allocations.
+
+mod accepted;
+mod damaged;
+mod fixtures;
+mod memory;
+mod meter;
+mod parts;
