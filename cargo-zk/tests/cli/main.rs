@@ -20,6 +20,7 @@ mod scenarios;
 mod scratch;
 mod setup_script;
 mod shards;
+mod stored;
 #[cfg(target_os = "linux")]
 mod terminal;
 mod usage;

@@ -1,6 +1,7 @@
 //! The page of `examples/web`, and the verifier that it runs as WebAssembly.
 
 mod browser;
+mod narrow;
 mod server;
 
 use std::fs;
@@ -89,6 +90,7 @@ fn the_page_checks_dropped_proofs() {
     refuses_bad_files(&mut page);
     follows_each_change(&mut page, &adder);
     keeps_text_as_text(&mut page);
+    narrow::agrees_on_stored_and_hostile_proofs(&mut page);
 
     fs::remove_file(page.scratch.path("site/verifier.wasm")).unwrap();
     page.check(&["adder.vk", "adder.proof"]);
