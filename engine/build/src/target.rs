@@ -8,8 +8,13 @@ pub const TARGET: &str = "riscv32im-zk-zkvm-elf";
 /// The built-in target for which `std` has a zkVM layer.
 pub(crate) const BASE_TARGET: &str = "riscv32im-risc0-zkvm-elf";
 
-/// Code generation flags for `std` and guests alike. With one thread, atomics are plain accesses.
-pub(crate) const CODEGEN_FLAGS: [&str; 1] = ["-Cpasses=lower-atomic"];
+/// Code generation flags for `std` and guests alike.
+pub(crate) const CODEGEN_FLAGS: [&str; 2] = [
+    // With one thread, atomics are plain accesses.
+    "-Cpasses=lower-atomic",
+    // LLVM 22 loses the low word of a 64-bit product by a hoisted constant such as 2^32 - 8.
+    "-Cllvm-args=-disable-constant-hoisting",
+];
 
 /// Turns the JSON specification of [`BASE_TARGET`] into that of [`TARGET`].
 pub(crate) fn specification(base: &str) -> Option<String> {

@@ -47,6 +47,13 @@ fn std_works_the_same_under_qemu() {
     assert_eq!((qemu.status.code(), qemu.stdout.as_slice()), (Some(7), expected.as_bytes()));
 }
 
+/// LLVM 22 gets these wrong unless it is told not to hoist the constant that they share.
+#[test]
+fn products_by_one_wide_constant_are_right() {
+    let expected = [3_u64, 0x1234_5678].map(|x| (x * 0xffff_fff8).to_le_bytes()).concat();
+    assert_eq!(halts("wide-products", &words(&[3, 0x1234_5678])).0.output, expected);
+}
+
 #[test]
 fn a_panic_is_told_once_with_its_place() {
     let (message, log) = aborts("panic", &[]);
