@@ -36,6 +36,8 @@ set_up() {
     if [[ $jobs == *" services "* ]]; then
         has_postgres || packages+=(postgresql)
         has redis-server || packages+=(redis-server)
+    fi
+    if [[ $jobs =~ \ (python|services)\  ]]; then
         python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
     fi
     if [[ $jobs == *" packages "* ]]; then
@@ -53,20 +55,31 @@ set_up() {
     ((${#packages[@]} == 0)) || apt_install "${packages[@]}"
     has_host_toolchain || die "cargo-zk needs Rust $(pinned_version) or later, first on PATH"
     if [[ $jobs == *" cuda "* ]] && needs_nvrtc; then install_nvrtc; fi
-    if [[ $jobs == *" services "* ]]; then install_python_tools; fi
+    if [[ $jobs == *" services "* ]]; then
+        # The service's tests look there for a gRPC client and an S3 server.
+        install_python_packages service/tests/requirements.txt "${CARGO_TARGET_DIR:-$PWD/target}/tmp/python"
+    fi
 }
 
 # Debian keeps the server's programs off PATH.
 has_postgres() { has initdb || compgen -G '/usr/lib/postgresql/*/bin/initdb' >/dev/null; }
 
-# The service's tests look here for a gRPC client and an S3 server.
-install_python_tools() {
-    local folder=${CARGO_TARGET_DIR:-$PWD/target}/tmp/python wanted=service/tests/requirements.txt
+# install_python_packages REQUIREMENTS FOLDER: makes FOLDER a virtual environment with just those.
+install_python_packages() {
+    local wanted=$1 folder=$2
     ! cmp -s "$wanted" "$folder/requirements.txt" || return 0
     say "installing $wanted in $folder"
     { python3 -m venv --clear "$folder" && "$folder/bin/python" -m pip install --quiet --requirement "$wanted"; } ||
         die "pip could not install $wanted"
     cp "$wanted" "$folder/requirements.txt"
+}
+
+# install_tool CRATE VERSION [OPTION..]: builds a program into tools/bin of the target folder.
+# Unoptimised, as these take longer to compile than they ever run.
+install_tool() {
+    local tools=${CARGO_TARGET_DIR:-$PWD/target}/tools
+    PATH=$tools/bin:$PATH cargo install "$1" --version "$2" --locked --debug --quiet \
+        --root "$tools" --target-dir "$tools/build" "${@:3}"
 }
 
 # The tests compile the CUDA kernels with NVIDIA's compiler, which needs no GPU, and look for it here.
