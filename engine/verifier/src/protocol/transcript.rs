@@ -255,6 +255,14 @@ mod tests {
     }
 
     #[test]
+    fn the_next_key_is_all_that_challenges_leave() {
+        let mut transcript = Transcript::new(b"header");
+        let mut elsewhere = Transcript(Hasher::new_keyed(&transcript.next_key()));
+        transcript.challenges();
+        assert_eq!(transcript.challenge(), elsewhere.challenge());
+    }
+
+    #[test]
     fn work_is_counted_in_leading_zero_bits() {
         for bits in 0..=24 {
             let mut hash = [0xff; 32];

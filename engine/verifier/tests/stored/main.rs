@@ -3,6 +3,7 @@
 mod accepted;
 mod damaged;
 mod fixtures;
+mod interface;
 mod memory;
 mod meter;
 mod parts;

@@ -10,6 +10,8 @@ use zk_verifier::protocol::KeyContents;
 
 /// Proofs that have been made rest on this. A better fuser is a new pass, which new keys name.
 const HASH: &str = "3afeb62ebe067cbc2f4a5dd6ff35905323e89113fbc98f58ce35eb47d7511a6c";
+/// A key may also leave passes out. These start the hashes without each pass in turn.
+const WITHOUT: [&str; 6] = ["", "", "", "", "", ""];
 const PASSES: Passes = Passes(0b11_1111);
 
 /// Of the chips for the stored code in pieces of several lengths, alone and side by side. A piece
@@ -44,9 +46,9 @@ fn the_fuser_derives_what_it_always_has() {
 }
 
 #[test]
-fn every_pass_shows_in_that_hash() {
+fn so_it_does_without_any_one_pass() {
     assert_eq!(PASSES, Passes::ALL, "a new pass needs a hash of its own");
-    for pass in 0..PASSES.0.count_ones() {
-        assert_ne!(hash(Passes(PASSES.0 ^ 1 << pass)), HASH, "pass {pass}");
-    }
+    let found = [0, 1, 2, 3, 4, 5].map(|pass| hash(Passes(PASSES.0 ^ 1 << pass)));
+    assert!(found.iter().all(|hash| hash != HASH));
+    assert_eq!(found.each_ref().map(|hash| &hash[..16]), WITHOUT);
 }

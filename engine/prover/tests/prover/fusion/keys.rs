@@ -121,18 +121,51 @@ fn a_large_chip_is_not_fused() {
         Expr { products: vec![(sum.affine.clone(), sum.affine); 20], ..Expr::default() }
     };
     type Grow<'a> = &'a dyn Fn(&mut Circuit, usize);
+    let with_items = |chip: &mut Circuit, count: usize| {
+        let items = chip.columns.len() + chip.constraints.len() + chip.records().count();
+        add_columns(chip, count - items);
+    };
+    let with_terms = |chip: &mut Circuit, count: usize| {
+        constrain(chip, square(10));
+        let fields = chip.records().flat_map(|record| &record.fields);
+        let exprs = fields.chain(chip.constraints.iter().map(|constraint| &constraint.expr));
+        let parts =
+            exprs.flat_map(|e| e.products.iter().flat_map(|(a, b)| [a, b]).chain([&e.affine]));
+        let terms: usize = parts.map(|affine| affine.terms.len() + 1).sum();
+        let last = &mut chip.constraints.last_mut().unwrap().expr.affine;
+        last.terms = vec![(0, F::ONE); count - terms];
+    };
     let changes: [(Grow, usize, usize); 6] = [
-        (&|chip, count| add_columns(chip, count), 90, 128),
+        (&with_items, 128, 129),
         (&|chip, bytes| chip.name = "x".repeat(bytes), 64, 65),
         (&|chip, bytes| chip.columns[1].name = "x".repeat(bytes), 64, 65),
         (&|chip, bytes| chip.constraints[0].name = "x".repeat(bytes), 64, 65),
         (&|chip, bytes| chip.reads[1].name = "x".repeat(bytes), 64, 65),
-        (&|chip, times| (0..times).for_each(|_| constrain(chip, square(10))), 1, 3),
+        (&with_terms, 1024, 1025),
     ];
     for (index, (change, small, large)) in changes.into_iter().enumerate() {
         assert!(is_fused(|chip| change(chip, small)), "number {index}");
         assert!(!is_fused(|chip| change(chip, large)), "number {index}");
     }
+}
+
+#[test]
+fn no_read_is_cancelled_past_a_cell_that_is_named_by_a_product() {
+    let reads = |change: fn(&mut Circuit)| {
+        let (circuits, code) = add_chip(change);
+        let fuser = Fuser::new(&circuits, &code, Passes::ALL);
+        fuser.fuse(String::new(), &[vec![0, 1]]).unwrap().circuit.reads.len()
+    };
+    fn blur(record: &mut Record) {
+        // The clock is no constant, so the product stays one.
+        let clock = ChipId::Instruction(Op::Add).chip().circuit.column("clock").unwrap();
+        let clock = Expr::column(clock).affine;
+        record.fields[1].products.push((clock.clone(), clock));
+    }
+    // The state, and the first read of each of two registers.
+    assert_eq!(reads(|_| {}), 3);
+    assert_eq!(reads(|chip| chip.reads[1..].iter_mut().for_each(blur)), 7);
+    assert_eq!(reads(|chip| chip.writes[..3].iter_mut().for_each(blur)), 7);
 }
 
 #[test]

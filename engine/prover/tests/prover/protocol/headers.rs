@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use zk_circuit::machine::ADDRESS_LIMIT;
 use zk_circuit::{Bus, Expr, Height};
 use zk_verifier::protocol::buses::Side;
 use zk_verifier::protocol::parameters::Limits;
@@ -43,16 +44,16 @@ fn every_chip_has_a_height() {
 
 #[test]
 fn each_limit_admits_just_what_it_says() {
-    let (mut chip, [position]) = chip();
+    let (mut chip, [position, _]) = chip();
     chip.write("byte", Bus::Output, [position.clone(), 0.into()]);
     chip.lookup("position", Bus::Range16, [position.clone()]);
     chip.offer("position", Bus::Range16, [position], 1.into());
-    let mut case = Case::toy().with(chip, table(300, |row| [row]));
+    let mut case = Case::toy().with(chip, table(300, |row| [row, 0]));
     case.trace.statement.output = vec![0; 300];
     let exact = Limits {
         cycles: 1,
         rows: 301,
-        cells: 256 + 512,
+        cells: 256 + 2 * 512,
         records: 902,
         output_bytes: 300,
         shards: 1,
@@ -62,7 +63,7 @@ fn each_limit_admits_just_what_it_says() {
     for limits in [
         Limits { cycles: 0, ..exact },
         Limits { rows: 300, ..exact },
-        Limits { cells: 767, ..exact },
+        Limits { cells: 1279, ..exact },
         Limits { records: 901, ..exact },
         Limits { output_bytes: 299, ..exact },
         Limits { shards: 0, ..exact },
@@ -81,6 +82,15 @@ fn a_shard_runs_at_least_one_instruction() {
         case.trace.statement.cycles = 0;
     });
     assert_eq!(case.verdict(), Err(Check::Limits));
+}
+
+#[test]
+fn the_next_pc_is_an_address() {
+    let case = Case::toy();
+    let check =
+        |pc| Shard { next_pc: Some(pc), ..case.shard() }.check(&case.key, &case.statement());
+    assert_eq!(check(ADDRESS_LIMIT - 4), Ok(()));
+    assert_eq!(check(ADDRESS_LIMIT), Err(Error::Rejected(Check::Window)));
 }
 
 #[test]

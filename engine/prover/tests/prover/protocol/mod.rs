@@ -15,3 +15,4 @@ mod proof_files;
 mod security;
 mod statements;
 mod towers;
+mod windows;

@@ -3,13 +3,17 @@
 use p3_field::PrimeField32;
 use p3_security::SecurityAssumption::UniqueDecoding;
 use zk_chips::Catalog;
-use zk_circuit::F;
+use zk_circuit::curve::Point;
+use zk_circuit::septic::Septic;
+use zk_circuit::{Bus, F};
 use zk_syscalls::precompile::Precompile;
+use zk_verifier::protocol::boundary;
 use zk_verifier::protocol::parameters::Parameters;
 use zk_verifier::protocol::security::terms;
+use zk_verifier::protocol::tower::Leaf;
 use zk_verifier::{Error, Key};
 
-use super::case::Case;
+use super::case::{Case, chip, table};
 
 /// The terms of the standard key, in bits.
 fn standard_terms() -> Vec<(&'static str, f64)> {
@@ -39,6 +43,40 @@ fn the_standard_terms_are_pinned() {
     ];
     assert_eq!(terms.collect::<Vec<_>>(), expected);
     assert_eq!(Case::real().key().security_bits(), 100);
+}
+
+/// The bad values of the first term called `challenge`, of a key without grinding. The count is
+/// exact only if it is small.
+fn bad_values(case: &Case, challenge: &str) -> usize {
+    let term = terms(&case.key).into_iter().find(|term| term.challenge == challenge).unwrap();
+    let bits = term.fixed_point_bits as f64 / 65536.0;
+    (f64::from(F::ORDER_U32).powi(4) / bits.exp2()).round() as usize
+}
+
+#[test]
+fn the_terms_count_all_that_the_largest_shard_has() {
+    let (mut table_chip, [x]) = chip();
+    (0..7).for_each(|_| table_chip.offer("x", Bus::Bytes, [x.clone()], x.clone()));
+    (0..3).for_each(|_| table_chip.constrain("x is zero", x.clone()));
+    let mut case = Case::toy().with(table_chip, table(1, |_| [0]));
+    let Parameters { bus_grinding, fold_grinding, limits, .. } = &mut case.key.parameters;
+    (*bus_grinding, *fold_grinding, limits.records, limits.cells) = (0, 0, 100, 256);
+
+    let (program, trace) = (&case.key.program, &mut case.trace);
+    trace.statement.output = vec![0; limits.output_bytes as usize];
+    trace.shard.crossings = Some((F::new(1), Point { x: Septic::default(), y: Septic::default() }));
+    trace.shard.image.push(0..program.blocks.len() as u32);
+    trace.shard.zero = program.zero_windows.iter().map(|window| window.blocks.clone()).collect();
+    trace.shard.input.push(program.input_window.clone());
+    let mut records = 100;
+    boundary::visit(program, &trace.statement, &trace.shard, |_, _, _| records += 1);
+    assert_eq!(bad_values(&case, "fingerprints of records"), records);
+
+    let circuit = &case.key.circuits[1];
+    let claims = Leaf::all(circuit).len() + circuit.constraints.len();
+    assert_eq!(bad_values(&case, "combining a chip's claims"), claims);
+    // 128 words of 32 elements, and two roots.
+    assert_eq!(bad_values(&case, "folding a codeword"), 128 * 32 + 2);
 }
 
 #[test]
