@@ -4,6 +4,7 @@ mod chips;
 mod forge;
 mod fusion;
 mod honest;
+mod mutation;
 mod precompiles;
 mod protocol;
 mod shards;

@@ -70,6 +70,25 @@ impl Form {
     }
 }
 
+/// What becomes of an instruction's result.
+#[derive(Clone, Copy)]
+pub enum Ending {
+    /// It is the exit code, so must be well formed.
+    Exit,
+    /// It is found to differ from the true one: see [`exit_on_difference`].
+    Compare,
+    /// It is overwritten.
+    Discard,
+}
+
+/// Ends `asm` with exit code 0 if `a0` equals `t3`, and else 1, and returns where and how to say
+/// that they differ. Limbs that are out of range do, even if they add up to the same word.
+pub fn exit_on_difference(asm: &mut Asm) -> (Site, [Lie; 1]) {
+    let (site, equal) = (Site::Pc(asm.pc()), asm.label());
+    asm.beq(A0, T3, equal).li(T4, 1).bind(equal).addi(A0, T4, 0).halt();
+    (site, [Lie::set("differs", 1)])
+}
+
 /// One instruction on two operands.
 ///
 /// A load or store finds `a` in memory, and takes its offset in the word from `b`. Where `b` is
@@ -79,13 +98,12 @@ pub struct Case {
     pub form: Form,
     pub a: u32,
     pub b: u32,
-    /// Whether the result is overwritten. Otherwise it is the exit code, so must be well formed.
-    pub discard: bool,
+    pub ending: Ending,
 }
 
 impl Case {
     pub fn new(form: Form, a: u32, b: u32) -> Self {
-        Self { form, a, b, discard: false }
+        Self { form, a, b, ending: Ending::Exit }
     }
 
     pub fn traps(self) -> bool {
@@ -112,10 +130,13 @@ impl Case {
             asm.fence();
         }
         self.emit(&mut asm);
-        if self.discard {
-            asm.lui(A0, 0);
+        let mut difference = None;
+        match self.ending {
+            Ending::Exit => _ = asm.halt(),
+            Ending::Compare => difference = Some(exit_on_difference(asm.li(T3, self.result()))),
+            Ending::Discard => _ = asm.lui(A0, 0).halt(),
         }
-        let mut elf = asm.halt().link();
+        let mut elf = asm.link();
         if trap {
             let offset = (PC - Asm::CODE_ADDRESS) as usize;
             elf.segments[0].bytes[offset..][..4].copy_from_slice(&Asm::new().ebreak().code());
@@ -123,8 +144,16 @@ impl Case {
         let mut landing = Asm::at(LANDING, 0);
         landing.addi(A0, A0, 16).addi(A0, A0, 16).addi(A0, A0, 16).halt();
         elf.segments.insert(1, landing.link().segments.remove(0));
-        let forgery = Forgery::of(&elf.to_bytes());
+        let mut forgery = Forgery::of(&elf.to_bytes());
+        if let Some((site, lies)) = difference {
+            forgery = forgery.lie(site, lies);
+        }
         if let Form::Call(number) = self.form { forgery.call(PC, number) } else { forgery }
+    }
+
+    /// What the executor leaves in `a0`, or zero if it stops.
+    fn result(self) -> u32 {
+        Self { ending: Ending::Exit, ..self }.forgery(false).truth().map_or(0, |run| run.exit_code)
     }
 
     fn prepare(self, asm: &mut Asm) {

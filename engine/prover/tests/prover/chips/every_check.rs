@@ -11,14 +11,15 @@ use zk_syscalls::number;
 
 use super::cases::Form;
 use super::{chips_of_one_shard, scripted, search};
-use crate::forge::BOUNDARY;
+use crate::forge::{BOUNDARY, Forged, Harm};
+use crate::mutation::{Mutant, checks, passes_without};
 
 const SIGNED: &[&str] = &["div", "rem"];
 const DIVISIONS: &[&str] = &["div", "divu", "rem", "remu"];
 const COMMITS: &[&str] = &["commit_word", "commit_byte"];
 
 /// Chips, a check that their other checks imply, and those that break along with it.
-const IMPLIED: [(&[&str], &str, &[&str]); 8] = [
+const IMPLIED: [(&[&str], &str, &[&str]); 7] = [
     // With a quotient of all ones, only a divisor of zero or one fits a word.
     (DIVISIONS, "remainder is below the divisor", &["division by zero gives all ones"]),
     // The magnitudes are bounded again where they are used.
@@ -28,74 +29,89 @@ const IMPLIED: [(&[&str], &str, &[&str]); 8] = [
     // The verifier reads the output as bytes, and the last position as a word.
     (&["commit_word"], "a0.low is two bytes", &["output 0", BOUNDARY]),
     (&["commit_word"], "a0.high is two bytes", &["output 2", BOUNDARY]),
-    (COMMITS, "next_position.low is a limb", &["position after", BOUNDARY]),
     (COMMITS, "next_position.high is a limb", &["position after", BOUNDARY]),
 ];
 
-/// Chips, and a check whose attack gives a wrong cell but a true statement.
-const HARMLESS: [(&[&str], &str); 6] = [
+/// Chips, a check whose attack gives a wrong cell but a true statement, and what harm that is.
+const HARMLESS: [(&[&str], &str, Harm); 7] = [
     // Other limbs of the same magnitude.
-    (SIGNED, "dividend.limb0 is a limb"),
-    (SIGNED, "divisor.limb0 is a limb"),
+    (SIGNED, "dividend.limb0 is a limb", Harm::Nothing),
+    (SIGNED, "divisor.limb0 is a limb", Harm::Nothing),
     // With a divisor of zero, the result does not depend on these.
-    (&["divu", "rem", "remu"], "less is a bit"),
-    (&["rem", "remu"], "division by zero gives all ones"),
-    // A wrong position after the last commit. To move bytes takes an output of 64 KiB or more.
-    (COMMITS, "next_position.low carries a bit"),
-    (COMMITS, "next_position.high carries a bit"),
+    (&["divu", "rem", "remu"], "less is a bit", Harm::Nothing),
+    (&["rem", "remu"], "division by zero gives all ones", Harm::Nothing),
+    // Other limbs of the same position in the field. The first can also wrap the high limb, but
+    // that moves a commit by 256 MiB.
+    (COMMITS, "next_position.low carries a bit", Harm::Nothing),
+    (COMMITS, "next_position.low is a limb", Harm::IllFormed),
+    // A wrong position after the last commit.
+    (COMMITS, "next_position.high is a limb", Harm::IllFormed),
 ];
 
 /// What is to come of the attack on one check.
-struct Expected<'a> {
-    check: &'a str,
+struct Expected {
+    check: &'static str,
     objections: BTreeSet<String>,
-    harmless: bool,
+    harm: Harm,
 }
 
-fn expected(Chip { circuit, .. }: &Chip) -> Vec<Expected<'_>> {
+fn expected(Chip { circuit, .. }: &'static Chip) -> Vec<Expected> {
     let chip = circuit.name.as_str();
-    let constraints = circuit.constraints.iter().map(|constraint| constraint.name.as_str());
-    let checks = constraints.chain(circuit.lookups.iter().map(|lookup| lookup.name.as_str()));
     let qualify =
         |check| if check == BOUNDARY { BOUNDARY.into() } else { format!("{chip}: {check}") };
     let expect = |check| {
         let implied = IMPLIED.iter().filter(|entry| entry.0.contains(&chip) && entry.1 == check);
         let others = implied.flat_map(|entry| entry.2).copied();
+        let harmless = HARMLESS.iter().find(|entry| entry.0.contains(&chip) && entry.1 == check);
         Expected {
             check,
             objections: others.chain([check]).map(qualify).collect(),
-            harmless: HARMLESS.iter().any(|entry| entry.0.contains(&chip) && entry.1 == check),
+            harm: harmless.map_or(Harm::FalseStatement, |entry| entry.2),
         }
     };
-    checks.map(expect).collect()
+    checks(circuit).map(expect).collect()
+}
+
+/// The attack on each check of a chip, once the checker has judged it as the lists say.
+fn attacks(id: ChipId) -> impl Iterator<Item = (Expected, Forged)> {
+    let (chip, expected) = (id.chip(), expected(id.chip()));
+    let scripted: HashMap<_, _> = scripted::attacks(id).into_iter().collect();
+    let open = expected.iter().filter(|expected| !scripted.contains_key(expected.check));
+    let goals: Vec<_> = open.map(|e| (e.check, (e.objections.len(), e.harm))).collect();
+    let found = Form::of(id).map(|form| search::attacks(chip, form, &goals)).unwrap_or_default();
+
+    for check in scripted.keys().map(String::as_str).chain(found.keys().copied()) {
+        let exists = expected.iter().any(|expected| expected.check == check);
+        assert!(exists, "{} has lost `{check}`", chip.circuit.name);
+    }
+
+    expected.into_iter().map(move |expected| {
+        let name = format!("`{}` of {}", expected.check, chip.circuit.name);
+        let forgery = scripted.get(expected.check).or(found.get(expected.check));
+        let forged = forgery.unwrap_or_else(|| panic!("{name} has no attack")).forge();
+        assert_eq!(forged.objections(), expected.objections, "{name}");
+        assert_eq!(forged.harm, expected.harm, "the harm of the attack on {name}");
+        (expected, forged)
+    })
 }
 
 /// The checker judges every attack, and the verifier those on the checks that are `to_prove`.
 fn attack_every_check(mut to_prove: impl FnMut(&'static str) -> bool) {
-    for (id, chip) in chips_of_one_shard() {
-        let expected = expected(chip);
-        let scripted: HashMap<_, _> = scripted::attacks(id).into_iter().collect();
-        let open = expected.iter().filter(|expected| !scripted.contains_key(expected.check));
-        let goals: Vec<_> = open.map(|e| (e.check, (e.objections.len(), e.harmless))).collect();
-        let found =
-            Form::of(id).map(|form| search::attacks(chip, form, &goals)).unwrap_or_default();
-
-        for check in scripted.keys().map(String::as_str).chain(found.keys().copied()) {
-            let exists = expected.iter().any(|expected| expected.check == check);
-            assert!(exists, "{} has lost `{check}`", chip.circuit.name);
-        }
-
-        for Expected { check, objections, harmless } in expected {
-            let name = format!("`{check}` of {}", chip.circuit.name);
-            let forgery = scripted.get(check).or(found.get(check));
-            let forged = forgery.unwrap_or_else(|| panic!("{name} has no attack")).forge();
-            assert_eq!(forged.objections(), objections, "{name}");
-            assert_eq!(forged.harmful, !harmless, "whether the attack on {name} does harm");
-            if to_prove(check) {
-                forged.assert_rejected_for(&objections);
-            }
+    for (expected, forged) in chips_of_one_shard().flat_map(|(id, _)| attacks(id)) {
+        if to_prove(expected.check) {
+            forged.assert_rejected_for(&expected.objections);
         }
     }
+}
+
+/// What gets through without each check of a chip of one shard. Just the [`IMPLIED`] survive.
+pub fn mutants(id: ChipId) -> Vec<Mutant> {
+    let mutant = |(Expected { check, objections, .. }, forged): (Expected, Forged)| {
+        let is_killed = passes_without(id, check, &forged.key, &[forged.trace]);
+        assert_eq!(is_killed, objections.len() == 1, "`{check}` of {id:?}");
+        Mutant { check: check.into(), harm: is_killed.then_some(forged.harm), is_replayed: true }
+    };
+    attacks(id).map(mutant).collect()
 }
 
 #[test]

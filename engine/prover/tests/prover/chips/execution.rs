@@ -23,7 +23,7 @@ fn a_forger_who_tells_no_lie_is_believed() {
     let word = asm.data(&[3, 0, 0, 0]);
     asm.li(T0, word).lw(T1, 0, T0).sll(T1, T1, T1).sb(T1, -1, SP).lbu(A0, -1, SP).halt();
     let forged = Forgery::of(&asm.elf()).forge();
-    assert!(!forged.harmful && forged.objections().is_empty());
+    assert!(!forged.is_harmful() && forged.objections().is_empty());
     assert_eq!(forged.verify().unwrap().exit_code, qemu::run(&asm.elf()).1.into());
 }
 

@@ -45,7 +45,7 @@ fn a_block_is_initialised_once() {
 
     let in_two_ranges = with_segments(STACK_START).initialise(zeros_at(STACK));
     let forged = in_two_ranges.initialise(zeros_at(STACK)).forge();
-    assert!(forged.harmful && forged.objections().is_empty());
+    assert!(forged.is_harmful() && forged.objections().is_empty());
     forged.assert_outside_the_key();
 }
 

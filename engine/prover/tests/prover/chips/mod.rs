@@ -2,7 +2,7 @@
 
 pub mod cases;
 mod edge_cases;
-mod every_check;
+pub mod every_check;
 mod every_record;
 mod execution;
 mod instructions;

@@ -7,7 +7,7 @@ use zk_syscalls::number;
 use zk_testkit::Asm;
 use zk_testkit::reg::*;
 
-use super::cases::{Case, Form, P};
+use super::cases::{Case, Form, P, exit_on_difference};
 use crate::forge::{Chain, Forgery, Lie, Site, WideRange, block_of, field};
 
 /// The lowest address of the stack.
@@ -40,8 +40,11 @@ pub fn attacks(chip: ChipId) -> Vec<(String, Forgery)> {
             ("low is 14 bits".into(), read_of_own_write().wide_range(WideRange::OverflowLow)),
             ("high is 14 bits".into(), read_of_own_write().wide_range(WideRange::OverflowHigh)),
         ],
-        ChipId::Call(number::COMMIT_WORD) => vec![swapped_commits(number::COMMIT_WORD, 4)],
-        ChipId::Call(number::COMMIT_BYTE) => vec![swapped_commits(number::COMMIT_BYTE, 1)],
+        ChipId::Call(number::COMMIT_WORD) => on_position(number::COMMIT_WORD, 4),
+        ChipId::Call(number::COMMIT_BYTE) => on_position(number::COMMIT_BYTE, 1),
+        ChipId::Call(number::INPUT_AVAILABLE) => {
+            vec![wide_advice("low"), wide_advice("high"), late_advice()]
+        }
         _ => Vec::new(),
     }
 }
@@ -62,16 +65,35 @@ fn stray_blocks(start: u32, chain: fn(u32, Vec<u32>) -> Chain) -> Vec<(String, F
     paths.map(attack).into()
 }
 
+/// Shows that `a0` is not itself plus zero, which is false whatever word the prover chose for it.
+fn unequal_to_itself(asm: &mut Asm) -> Forgery {
+    let (site, lies) = exit_on_difference(asm.addi(T3, A0, 0));
+    Forgery::of(&asm.elf()).lie(site, lies)
+}
+
 /// Loads a word of input that has a limb of 17 bits.
 fn wide_input(word: u32, limb: &str) -> (String, Forgery) {
-    let mut asm = Asm::new();
-    asm.li(T0, INPUT_START).lw(T0, 4 * word as i32, T0).lui(T0, 0).halt();
+    let forgery = unequal_to_itself(Asm::new().li(T0, INPUT_START).lw(A0, 4 * word as i32, T0));
     let column = format!("word{word}.{limb}");
     let lie = Lie::set(&column, 1 << 16);
-    (
-        format!("{column} is a limb"),
-        Forgery::of(&asm.elf()).lie(Site::Init(block_of(INPUT_START)), [lie]),
-    )
+    (format!("{column} is a limb"), forgery.lie(Site::Init(block_of(INPUT_START)), [lie]))
+}
+
+/// Takes advice that has a limb of 17 bits.
+fn wide_advice(limb: &str) -> (String, Forgery) {
+    let mut asm = Asm::new();
+    let call = asm.li(A7, number::INPUT_AVAILABLE).pc();
+    let lie = Lie::set(&format!("advice.{limb}"), 1 << 16);
+    (format!("advice.{limb} is a limb"), unequal_to_itself(asm.ecall()).lie(Site::Pc(call), [lie]))
+}
+
+/// Advice replaces the 5 that the program writes over it, and becomes the exit code.
+fn late_advice() -> (String, Forgery) {
+    let mut asm = Asm::new();
+    let call = asm.li(A7, number::INPUT_AVAILABLE).pc();
+    asm.ecall().li(A0, 5).halt();
+    let lies = [Lie::set("a0.low", 5), Lie::set("a0.time", time_at(2, 2))];
+    ("a0.time is earlier".into(), Forgery::of(&asm.elf()).lie(Site::Pc(call), lies))
 }
 
 /// Writes to the input. The flag of `word` is such that the mask still adds up to zero.
@@ -88,6 +110,45 @@ fn borrowed_permission(word: u32) -> (String, Forgery) {
 fn read_of_own_write() -> Forgery {
     let case = Case::new(Form::Call(number::HALT), 7, 0);
     case.with([Lie::set("a0.low", 8), Lie::set("a0.time", time_at(8, 2))])
+}
+
+/// The attacks on the position of the call with this `number`, which commits so many `bytes`.
+fn on_position(number: u32, bytes: u32) -> Vec<(String, Forgery)> {
+    [swapped_commits, swapped_over_a_limb, uncarried].map(|attack| attack(number, bytes)).into()
+}
+
+/// The cycles that it takes to commit 64 KiB, and some more.
+const LONG_RUN: usize = 1 << 16;
+
+/// Commits `bytes` more, four at a time, and then puts `number` in `a7`.
+fn commit_many(asm: &mut Asm, bytes: u32, number: u32) -> &mut Asm {
+    let again = asm.li(A7, number::COMMIT_WORD).li(T0, bytes / 4).here();
+    asm.ecall().addi(T0, T0, -1).bne(T0, ZERO, again).li(A7, number)
+}
+
+/// Two commits that are 64 KiB apart change places, by the high limbs of their positions.
+fn swapped_over_a_limb(number: u32, bytes: u32) -> (String, Forgery) {
+    let mut asm = Asm::new();
+    let start = asm.li(A7, number).li(A0, 1).pc();
+    asm.ecall().ecall().ecall().ecall();
+    let end = commit_many(&mut asm, (1 << 16) - 4 * bytes, number).li(A0, 2).pc();
+    asm.ecall().ecall().halt();
+    let jumps = [(start, 1), (start + 4, 0), (end, 0)].into_iter();
+    let forgery = jumps
+        .fold(Forgery::of(&asm.elf()).max_cycles(LONG_RUN), |forgery, (pc, high)| {
+            forgery.lie(Site::Pc(pc), [Lie::set("next_position.high", high)])
+        });
+    ("next_position.high carries a bit".into(), forgery)
+}
+
+/// The commit that completes 64 KiB leaves its carry to the next.
+fn uncarried(number: u32, bytes: u32) -> (String, Forgery) {
+    let mut asm = Asm::new();
+    commit_many(&mut asm, (1 << 16) - 4, number);
+    (0..4 / bytes).for_each(|_| _ = asm.ecall());
+    let (last, lie) = (Site::Pc(asm.pc() - 4), Lie::set("next_position.low", 1 << 16));
+    let forgery = Forgery::of(&asm.ecall().halt().elf()).max_cycles(LONG_RUN).lie(last, [lie]);
+    ("next_position.low is a limb".into(), forgery)
 }
 
 /// The first commit takes the position that the second leaves, so their outputs change places.

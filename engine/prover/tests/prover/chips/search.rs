@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use p3_field::{Field, PrimeCharacteristicRing};
 use zk_circuit::{Bus, Chip, F, Rule, Word};
 
-use super::cases::{Case, Form, P, PC, UNIT_CARRY};
-use crate::forge::{Forgery, Lie, Machine, Row, field, sole_column};
+use super::cases::{Case, Ending, Form, P, PC, UNIT_CARRY};
+use crate::forge::{Forgery, Harm, Lie, Machine, Row, field, sole_column};
 
 #[rustfmt::skip]
 const LEFT: [u32; 11] = [
@@ -22,19 +22,21 @@ const RIGHT: [u32; 19] = [
     0xffff_0000, 0xfedc_ba98, 0xffff_fffe, 30600 << 16,
 ];
 
-/// Lower is better: the faults of the run, then whether it does no harm.
-pub type Score = (usize, bool);
+/// Lower is better: the faults of the run, then its harm.
+pub type Score = (usize, Harm);
 
 /// The best attack on each check of a chip, once all the `goals` are met or all cases tried.
 pub fn attacks(chip: &Chip, form: Form, goals: &[(&str, Score)]) -> HashMap<&'static str, Forgery> {
     let unfetched = Case::new(form, 7, 2).in_place_of_a_trap();
-    let mut best = HashMap::from([("fetch", ((1, false), unfetched))]);
+    let mut best = HashMap::from([("fetch", ((1, Harm::FalseStatement), unfetched))]);
     let lies = lies(chip);
     for case in cases(form) {
         for attempt in attempts(case, &lies) {
             for &check in &attempt.broken {
-                let mut to_beat = best.get(check).map_or((usize::MAX, true), |best| best.0);
-                if (attempt.broken.len(), attempt.inert) < to_beat {
+                let mut to_beat =
+                    best.get(check).map_or((usize::MAX, Harm::Nothing), |best| best.0);
+                let at_worst = if attempt.inert { Harm::Nothing } else { Harm::FalseStatement };
+                if (attempt.broken.len(), at_worst) < to_beat {
                     for (score, forgery) in attempt.runs(case, to_beat.0) {
                         if score < to_beat {
                             to_beat = score;
@@ -58,7 +60,7 @@ pub fn undetected(chip: &Chip, form: Form) -> Option<(u32, u32, Vec<Lie>)> {
         let mut unbroken =
             attempts(case, &lies).into_iter().filter(|a| a.broken.is_empty() && !a.inert);
         let attempt =
-            unbroken.find(|attempt| attempt.runs(case, 0).any(|run| run.0 == (0, false)))?;
+            unbroken.find(|attempt| attempt.runs(case, 0).any(|run| run.0 < (0, Harm::Nothing)))?;
         Some((case.a, case.b, attempt.lies.into_owned()))
     })
 }
@@ -72,12 +74,12 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// The runs that halt with at most `faults`, keeping the result and discarding it.
+    /// The runs that halt with at most `faults`, one for each ending.
     fn runs(&self, case: Case, faults: usize) -> impl Iterator<Item = (Score, Forgery)> {
-        [false, true].into_iter().filter_map(move |discard| {
-            let forgery = Case { discard, ..case }.with(self.lies.to_vec());
+        [Ending::Exit, Ending::Compare, Ending::Discard].into_iter().filter_map(move |ending| {
+            let forgery = Case { ending, ..case }.with(self.lies.to_vec());
             let run = Machine::new(&forgery).finish().filter(|run| run.faults <= faults)?;
-            Some(((run.faults, !run.is_harmful(&forgery)), forgery))
+            Some(((run.faults, run.harm(&forgery)), forgery))
         })
     }
 }

@@ -8,14 +8,11 @@ use zk_chips::{ChipId, chips, code_row};
 use zk_circuit::machine::{CLOCK_STEP, REGISTERS, limbs};
 use zk_circuit::{Bus, Chip, F, Record, Rule, Word};
 use zk_testkit::reg::A7;
-use zk_vm::{CodeWord, Op, execute};
+use zk_vm::{CodeWord, Op};
 
 use super::cells::Cells;
 use super::memory::Memory;
-use super::{Forgery, Lie, Row, Site, sole_column, tables};
-
-/// A forged run that takes longer than this has lost its way.
-const MAX_CYCLES: usize = 256;
+use super::{Forgery, Harm, Lie, Row, Site, sole_column, tables};
 
 /// What a forged run leaves.
 #[derive(Default)]
@@ -97,7 +94,7 @@ impl<'a> Machine<'a> {
     /// Runs to the halt, if there is one.
     pub fn finish(mut self) -> Option<Run> {
         while self.state.is_some() {
-            self.step().filter(|()| self.run.rows.len() <= MAX_CYCLES)?;
+            self.step().filter(|()| self.run.rows.len() <= self.forgery.max_cycles)?;
         }
         let Self { mut cells, memory, mut output, mut run, .. } = self;
         for index in 0..REGISTERS {
@@ -160,12 +157,15 @@ impl<'a> Machine<'a> {
 }
 
 impl Run {
-    /// Whether it held an ill-formed value, or states what the executor does not find.
-    pub fn is_harmful(&self, forgery: &Forgery) -> bool {
+    /// Compares it with what the executor finds on an empty input.
+    pub fn harm(&self, forgery: &Forgery) -> Harm {
         let stated = (self.exit_code, self.cycles, &self.output);
-        let truth = execute(&forgery.program, &[], MAX_CYCLES as u64, &mut |_, _| {}, &mut ());
-        self.ill_formed
-            || !truth.is_ok_and(|run| (run.exit_code, run.cycles, &run.output) == stated)
+        match forgery.truth().is_some_and(|run| (run.exit_code, run.cycles, &run.output) == stated)
+        {
+            false => Harm::FalseStatement,
+            true if self.ill_formed => Harm::IllFormed,
+            true => Harm::Nothing,
+        }
     }
 
     /// The word that the verifier is told for these limbs. No word matches ill-formed ones.

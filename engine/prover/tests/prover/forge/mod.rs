@@ -6,6 +6,7 @@
 //! multiplicities. So only the check that the lie breaks can object, which [`Forged`] asserts.
 
 mod cells;
+mod harm;
 mod machine;
 mod memory;
 mod plan;
@@ -13,9 +14,10 @@ mod row;
 mod tables;
 mod verdict;
 
+pub use harm::Harm;
 pub use machine::{Machine, Run};
 pub use memory::{Chain, block_of};
 pub use plan::{Forgery, Site};
-pub use row::{Lie, Row, field, sole_column};
+pub use row::{Lie, Row, evaluate, field, sole_column};
 pub use tables::{WideRange, count_lookup, holds};
 pub use verdict::{BOUNDARY, Forged};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use zk_chips::code_row;
 use zk_circuit::machine::CodeRow;
-use zk_vm::{CodeWord, Instruction, Program};
+use zk_vm::{CodeWord, Execution, Instruction, Program, execute};
 
 use super::{Chain, Forged, Lie, Machine, WideRange};
 
@@ -30,6 +30,8 @@ pub struct Forgery {
     pub(super) calls: HashMap<u32, u32>,
     pub(super) chains: Vec<Chain>,
     pub(super) wide_range: WideRange,
+    /// A run that takes longer has lost its way.
+    pub(super) max_cycles: usize,
     lies: HashMap<Site, Vec<Lie>>,
 }
 
@@ -45,6 +47,7 @@ impl Forgery {
             calls: HashMap::new(),
             chains: Vec::new(),
             wide_range: WideRange::Honest,
+            max_cycles: 256,
             lies: HashMap::new(),
         }
     }
@@ -82,10 +85,20 @@ impl Forgery {
         self
     }
 
+    pub fn max_cycles(mut self, max_cycles: usize) -> Self {
+        self.max_cycles = max_cycles;
+        self
+    }
+
     /// The program's instruction at `pc`.
     pub fn instruction(&self, pc: u32) -> Option<Instruction> {
         let at_pc = |word: &&CodeWord| word.pc == pc;
         self.program.code().iter().find(at_pc).map(|word| word.instruction)
+    }
+
+    /// What the executor finds, unless it stops.
+    pub fn truth(&self) -> Option<Execution> {
+        execute(&self.program, &[], self.max_cycles as u64, &mut |_, _| {}, &mut ()).ok()
     }
 
     /// The key and the trace. The run must reach a halt.

@@ -60,7 +60,7 @@ pub struct Row {
 
 impl Row {
     /// Computes the cells in order. `given` sees those so far, and may supply the next in place of
-    /// its rule. Words that `event` lacks are zero.
+    /// its rule.
     pub fn fill(
         chip: usize,
         event: &[u32],
@@ -75,7 +75,7 @@ impl Row {
         }
         for (column, rule) in circuit.columns.iter().zip(&chips()[chip].recipe.rules) {
             let honest = given(&row).unwrap_or_else(|| match rule {
-                Rule::Word(word) => F::new(row.word(word, event, code)),
+                Rule::Word(word) => F::new(evaluate(word, event, code, &row.cells)),
                 Rule::Ratio(a, b) => row.value(a) * row.value(b).try_inverse().unwrap_or_default(),
                 _ => unreachable!("tables and precompiles are not filled row by row"),
             });
@@ -111,16 +111,16 @@ impl Row {
         }
         fields
     }
+}
 
-    fn word(&self, word: &Word, event: &[u32], code: &[u32]) -> u32 {
-        match word {
-            Word::Constant(constant) => *constant,
-            Word::Event(index) => event.get(*index).copied().unwrap_or(0),
-            Word::Code(index) => code[*index],
-            Word::Value(expr) => self.value(expr).as_canonical_u32(),
-            Word::Op(op, both) => {
-                op.apply(self.word(&both.0, event, code), self.word(&both.1, event, code))
-            }
-        }
+/// What a recipe computes from these `cells`. Words that `event` lacks are zero.
+pub fn evaluate(word: &Word, event: &[u32], code: &[u32], cells: &[F]) -> u32 {
+    let of = |word| evaluate(word, event, code, cells);
+    match word {
+        Word::Constant(constant) => *constant,
+        Word::Event(index) => event.get(*index).copied().unwrap_or(0),
+        Word::Code(index) => code[*index],
+        Word::Value(expr) => expr.evaluate(&|column| cells[column]).as_canonical_u32(),
+        Word::Op(op, both) => op.apply(of(&both.0), of(&both.1)),
     }
 }

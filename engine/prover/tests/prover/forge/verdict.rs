@@ -11,7 +11,7 @@ use zk_verifier::protocol::Check;
 use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Error, Key, Statement, verify};
 
-use super::{Forgery, Run, tables};
+use super::{Forgery, Harm, Run, tables};
 use crate::honest::{proof, traced};
 
 /// What the checker blames for a record of the verifier's own.
@@ -21,8 +21,7 @@ pub const BOUNDARY: &str = "the verifier: boundary";
 pub struct Forged {
     pub key: Key,
     pub trace: Trace,
-    /// See [`Run::is_harmful`].
-    pub harmful: bool,
+    pub harm: Harm,
 }
 
 impl Forged {
@@ -30,7 +29,7 @@ impl Forged {
         static TEMPLATE: LazyLock<Trace> =
             LazyLock::new(|| traced(&Asm::new().halt().elf(), &[]).1);
         let key = keygen(&forgery.program).unwrap();
-        let harmful = run.is_harmful(forgery);
+        let harm = run.harm(forgery);
         let mut trace = TEMPLATE.clone();
         trace.statement = Statement::new(key.program_id(), run.exit_code, run.cycles, run.output);
         trace.tables = tables::build(&forgery.code, run.rows, forgery.wide_range);
@@ -48,7 +47,11 @@ impl Forged {
             zero: run.zero,
             input: run.input,
         };
-        Self { key, trace, harmful }
+        Self { key, trace, harm }
+    }
+
+    pub fn is_harmful(&self) -> bool {
+        self.harm != Harm::Nothing
     }
 
     /// Changes the statement, and with it the cycles that the shard claims.

@@ -61,7 +61,7 @@ fn assert_proves(forged: &Forged, exit_code: u32) {
 #[track_caller]
 fn assert_caught(forged: &Forged, objection: &str, check: Check) {
     let objections = forged.objections();
-    assert!(forged.harmful && objections.contains(objection), "{objections:?}");
+    assert!(forged.is_harmful() && objections.contains(objection), "{objections:?}");
     assert_eq!(forged.verify(), Err(Error::Rejected(check)), "{objections:?}");
 }
 
@@ -79,7 +79,7 @@ fn a_branch_goes_only_the_way_that_its_condition_says() {
                 let branch = format!("fused0: {} {} ", START - start, id.chip().circuit.name);
                 let objections = forged.objections();
                 let is_blamed = objections.iter().any(|it| it.starts_with(&branch));
-                assert!(forged.harmful && is_blamed, "{branch}{a}, {b}: {objections:?}");
+                assert!(forged.is_harmful() && is_blamed, "{branch}{a}, {b}: {objections:?}");
                 if (start, a) == (START, 1) {
                     let verdict = forged.verify();
                     // Operands that must be equal share their columns, so then the bus objects.
@@ -123,7 +123,7 @@ fn a_path_runs_the_code_of_the_key() {
     let forged = folded_under(&forgery, from_ref(&(START..START + 2)), |key| {
         key.program.code[START] = code_row(&CodeWord { pc: PC, instruction }).map(F::new);
     });
-    assert!(forged.harmful && forged.objections().is_empty());
+    assert!(forged.is_harmful() && forged.objections().is_empty());
     assert_eq!(forged.verify(), Err(Error::Rejected(Check::Zerocheck)));
 }
 

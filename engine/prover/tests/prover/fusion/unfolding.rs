@@ -14,7 +14,7 @@ use super::key_of;
 use super::programs::looped_program;
 use crate::chips::cases::{Form, P, PC, UNIT_CARRY};
 use crate::chips::search;
-use crate::forge::{Forgery, Lie, Row, Site, field};
+use crate::forge::{Forgery, Harm, Lie, Row, Site, field};
 
 /// Whether the fused row of `rows` refuses their lie: it breaks a check, or does something else to
 /// the buses than the rest of the run needs. A row that breaks no check must unfold.
@@ -38,7 +38,7 @@ fn the_attack_on_each_check_of_each_instruction_fails_when_it_is_fused() {
         let (ChipId::Instruction(_), Some(form)) = (id, Form::of(id)) else { continue };
         let constraints = chip.circuit.constraints.iter().map(|constraint| &*constraint.name);
         let checks = constraints.chain(chip.circuit.lookups.iter().map(|lookup| &*lookup.name));
-        let goals: Vec<_> = checks.map(|check| (check, (1, false))).collect();
+        let goals: Vec<_> = checks.map(|check| (check, (1, Harm::IllFormed))).collect();
         let attacks = search::attacks(chip, form, &goals);
         for (check, _) in goals {
             println!("`{check}` of {}", chip.circuit.name);
@@ -46,7 +46,7 @@ fn the_attack_on_each_check_of_each_instruction_fails_when_it_is_fused() {
             let (key, rows) = (forged.key.contents(), rows.unwrap());
             let (at, halt) = (rows.iter().position(|row| pc(row) == F::new(PC)), rows.len() - 1);
             let at = at.unwrap();
-            assert!(refuses(key, &rows[at..=at]) || !forged.harmful);
+            assert!(refuses(key, &rows[at..=at]) || !forged.is_harmful());
             // With its operands as constants, and with its result used or overwritten. The lie may
             // then be in a column that is gone, and leave a true row.
             for path in [0..at + 1, at..halt, 0..halt] {

@@ -1,7 +1,7 @@
 //! Calls on big numbers in which one thing is false, and all that depends on it follows.
 
 use fastrand::Rng;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use zk_syscalls::precompile::FieldOp::{self, Add, Mul, Sub};
 use zk_syscalls::precompile::{Curve, CurveOp, Precompile, software};
 
@@ -15,6 +15,12 @@ pub fn words(number: &BigUint, count: usize) -> Vec<u32> {
     assert!(words.len() <= count, "{number} does not fit");
     words.resize(count, 0);
     words
+}
+
+/// The same, if `number` is not negative and fits.
+pub fn try_words(number: &BigInt, count: usize) -> Option<Vec<u32>> {
+    let number = number.to_biguint().filter(|number| number.bits() <= 32 * count as u64)?;
+    Some(words(&number, count))
 }
 
 /// The words of a number in the other order of bytes.
@@ -40,6 +46,11 @@ impl Field {
 
     pub fn modulus(self) -> BigUint {
         BigUint::from_slice(self.curve.parameters().modulus)
+    }
+
+    pub fn reduce(self, number: &BigInt) -> BigUint {
+        let modulus = BigInt::from(self.modulus());
+        ((number % &modulus + &modulus) % &modulus).into_parts().1
     }
 
     /// The words of a coefficient.
@@ -138,12 +149,12 @@ pub fn split_name(name: &str) -> (&str, usize) {
 pub fn erring(
     precompile: Precompile,
     identity: &str,
-    error: &BigUint,
+    error: &BigInt,
     rng: &mut Rng,
 ) -> Option<Plot> {
     let (field, mut operands) = (Field::of(precompile), random(precompile, rng));
     let ((name, coefficient), modulus) = (split_name(identity), field.modulus());
-    let (reduced, zero) = (field.element(coefficient, &(error % &modulus)), field.integer(0));
+    let (reduced, zero) = (field.element(coefficient, &field.reduce(error)), field.integer(0));
     let error_in = |element: &str| if element == name { &reduced } else { &zero };
     if let Some((curve, op)) = line_of(precompile) {
         let other = &operands[usize::from(is_addition(precompile))];
@@ -173,15 +184,15 @@ pub fn erring(
         operands[3] = words(&modulus, 8);
     }
     let mut plot = Plot::of(precompile, &operands);
-    let number = |index: usize| BigUint::from_slice(&operands[index]);
+    let number = |index: usize| BigInt::from(BigUint::from_slice(&operands[index]));
     match precompile {
         Precompile::MulMod => {
-            let product = number(1) * number(2) - error;
+            let product = (number(1) * number(2) - error).to_biguint()?;
             plot.set_after(0, 0, &words(&(&product % &modulus), 8));
-            plot.advice().copy_from_slice(&words(&(product / modulus), 16));
+            plot.advice().copy_from_slice(&try_words(&(product / modulus).into(), 16)?);
         }
         Precompile::WideMulAdd => {
-            let total = words(&(number(2) * number(3) + number(0) + number(1) - error), 16);
+            let total = try_words(&(number(2) * number(3) + number(0) + number(1) - error), 16)?;
             (0..).zip(total.chunks(8)).for_each(|(half, words)| plot.set_after(0, half, words));
         }
         _ => {
@@ -214,9 +225,14 @@ pub fn decompressing(x: &BigUint, square: &[u32], y: &BigUint) -> Plot {
 
 /// A call whose result has `small` plus the modulus for the coefficient `name`, where `small` is right.
 pub fn unreduced(precompile: Precompile, name: &str, small: u32, rng: &mut Rng) -> Option<Plot> {
+    writing(precompile, name, Field::of(precompile).modulus() + small, rng)
+}
+
+/// A call whose result has `large` for the coefficient `name`, where its remainder is right.
+pub fn writing(precompile: Precompile, name: &str, large: BigUint, rng: &mut Rng) -> Option<Plot> {
     let (field, (name, coefficient)) = (Field::of(precompile), split_name(name));
     let (modulus, size) = (field.modulus(), field.size());
-    let (large, small) = (&modulus + small, BigUint::from(small));
+    let small = &large % &modulus;
     let value = field.element(coefficient, &small);
     let mut plot = match precompile {
         DECOMPRESS => {

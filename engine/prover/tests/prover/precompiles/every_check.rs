@@ -1,6 +1,7 @@
 //! Each kind of constraint, identity and lookup of each chip stops an attack that nothing else stops.
 //!
-//! The checks come from the chips themselves, so a new kind fails here until it has an attack.
+//! The checks come from the chips themselves, so a new kind fails here until it has an attack. The
+//! verifier judges these attacks; [`mutants`](super::mutants) has one for each single check.
 
 use std::collections::BTreeMap;
 
@@ -67,7 +68,7 @@ fn attack(precompile: Precompile, part: Part, checks: &[String], rng: &mut Rng) 
         "a#.high is zero" => numbers::wrong_flag(F::ORDER_U32, last, rng),
         "y.half is a byte" => numbers::other_root(1, rng),
         "y.byte# is a byte" => numbers::ill_formed_y(rng),
-        "a#.byte# is a byte" if precompile == DECOMPRESS => numbers::other_x(rng),
+        "a#.byte# is a byte" if precompile == DECOMPRESS => numbers::other_x(30, rng),
         "result" | "result#" | "inverse#" | "slope#" | "square#" | "x#" | "y#" => {
             numbers::false_identity(precompile, last, rng)
         }

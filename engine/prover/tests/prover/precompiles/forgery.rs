@@ -19,6 +19,11 @@ use crate::forge::count_lookup;
 impl Plot {
     /// The program's true key, and the trace.
     pub fn forge(&self) -> (Key, Trace) {
+        self.forge_with(self.tables())
+    }
+
+    /// The same with these `tables` in place of its own.
+    pub fn forge_with(&self, tables: Vec<(Part, Table)>) -> (Key, Trace) {
         let key = keygen(&self.program).unwrap();
         let mut events = self.events.clone();
         let exit_code = events.registers[usize::from(A0)].0;
@@ -26,7 +31,6 @@ impl Plot {
         let start = State::initial(&key.contents().program);
         let span = Span { index: 0, start, cycles: self.cycles, next_pc: None };
 
-        let tables = self.tables();
         tables.iter().for_each(|(part, _)| events.words[self.index(*part)].clear());
         let mut trace = Trace::from_events(&key, statement, span, events, Vec::new());
         let code: Vec<_> = self.program.code().iter().map(code_row).collect();
@@ -94,8 +98,8 @@ impl Plot {
                 });
             }
         }
-        if let Some((identity, power)) = &self.excess {
-            leave_over(&mut chip, identity, *power);
+        if let Some(excess) = &self.excess {
+            leave_over(&mut chip, excess);
         }
         let code = self.program.code().iter().map(|word| code_row(word).map(F::new));
         fill(&chip, &events.concat(), &code.collect::<Vec<[F; CODE_FIELDS]>>())
@@ -130,14 +134,14 @@ impl Plot {
     }
 }
 
-/// Takes the field's order times `256^power` off an identity.
-fn leave_over(Chip { circuit, .. }: &mut Chip, identity: &str, power: usize) {
+/// Takes `amount * 256^power` off an identity.
+fn leave_over(Chip { circuit, .. }: &mut Chip, (identity, power, amount): &(String, usize, i64)) {
     let constant = |byte: u8| Expr::from(u32::from(byte)).affine;
-    let bytes = std::iter::repeat_n(0, power).chain(F::ORDER_U32.to_le_bytes());
+    let bytes = std::iter::repeat_n(0, *power).chain((amount.unsigned_abs() as u32).to_le_bytes());
     let left = circuit.polynomials.len();
     circuit.polynomials.extend([bytes.map(constant).collect(), vec![constant(1)]]);
-    let identity = circuit.identities.iter_mut().find(|other| other.name == identity).unwrap();
-    identity.terms.push(Term { scale: F::NEG_ONE, left, right: left + 1 });
+    let identity = circuit.identities.iter_mut().find(|other| other.name == *identity).unwrap();
+    identity.terms.push(Term { scale: F::from_i64(-amount.signum()), left, right: left + 1 });
 }
 
 fn fields(record: &Record, table: &Table, row: usize) -> Vec<F> {
@@ -149,20 +153,26 @@ fn lookups(circuit: &Circuit, table: &Table) -> impl Iterator<Item = (Bus, Vec<F
     (0..table.rows()).flat_map(of_row)
 }
 
-/// The table of sigma functions, which counts just the lookups of `rounds` that it answers.
+/// The table of sigma functions, with nothing counted.
+static SIGMAS: LazyLock<Table> = LazyLock::new(|| {
+    let chip = ChipId::SigmaTable.chip();
+    fill(chip, &vec![0; chip.recipe.event_words << 16], &[])
+});
+
+/// The row and the column of the count of what is `asked` of that table, if it has that.
+pub fn sigma_count(asked: &[F]) -> Option<(usize, usize)> {
+    let [kind, row] = [0, 1].map(|index| asked[index].as_canonical_u32() as usize);
+    let entry = &ChipId::SigmaTable.chip().circuit.entries[kind];
+    let is_there = row < SIGMAS.rows() && fields(&entry.record, &SIGMAS, row) == asked;
+    is_there.then(|| (row, entry.multiplicity.as_column().unwrap()))
+}
+
+/// That table, which counts just the lookups of `rounds` that it answers.
 fn sigma_table(circuit: &Circuit, rounds: &Table) -> Table {
-    static UNUSED: LazyLock<Table> = LazyLock::new(|| {
-        let chip = ChipId::SigmaTable.chip();
-        fill(chip, &vec![0; chip.recipe.event_words << 16], &[])
-    });
-    let mut table = UNUSED.clone();
-    for (_, asked) in lookups(circuit, rounds).filter(|lookup| lookup.0 == Bus::Sigma) {
-        let [kind, row] = [0, 1].map(|index| asked[index].as_canonical_u32() as usize);
-        let entry = &ChipId::SigmaTable.chip().circuit.entries[kind];
-        if row < table.rows() && fields(&entry.record, &table, row) == asked {
-            let column = entry.multiplicity.as_column().unwrap();
-            table.set(row, column, table.get(row, column) + F::ONE);
-        }
+    let mut table = SIGMAS.clone();
+    let asked = lookups(circuit, rounds).filter(|lookup| lookup.0 == Bus::Sigma);
+    for (row, column) in asked.filter_map(|lookup| sigma_count(&lookup.1)) {
+        table.set(row, column, table.get(row, column) + F::ONE);
     }
     table
 }

@@ -43,7 +43,7 @@ pub fn separate(check: &str) -> Vec<String> {
 
 /// Has the checker judge each attack, and the verifier all of them or one of each sort.
 pub struct Judge {
-    proves_all: bool,
+    pub proves_all: bool,
     proved: HashSet<String>,
     failures: Vec<String>,
 }

@@ -1,7 +1,7 @@
 //! Attacks on the chips of big numbers: on their identities, carries, quotients and comparisons.
 
 use fastrand::Rng;
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
 use p3_field::{Field as _, PrimeField32};
 use zk_chips::ChipId;
 use zk_circuit::{Circuit, F};
@@ -91,9 +91,9 @@ pub fn wrapped_carry(
     overflows_high: bool,
     rng: &mut Rng,
 ) -> Option<Attack> {
-    let mut plot =
-        erring(precompile, identity, &(BigUint::from(F::ORDER_U32) << (8 * power)), rng)?;
-    (plot.excess, plot.overflows_high) = (Some((identity.into(), power)), overflows_high);
+    let mut plot = erring(precompile, identity, &(BigInt::from(F::ORDER_U32) << (8 * power)), rng)?;
+    plot.excess = Some((identity.into(), power, F::ORDER_U32.into()));
+    plot.overflows_high = overflows_high;
     let (circuit, table) = (circuit(precompile), plot.tables().swap_remove(0).1);
     let mut objections = Vec::new();
     for place in 0..3 {
@@ -168,16 +168,17 @@ pub fn other_root(flag: u32, rng: &mut Rng) -> Option<Attack> {
     plot.caught_by(["y.half is a byte"])
 }
 
-/// Decompression of another x than memory holds: its limbs split into cells that are not bytes.
-pub fn other_x(rng: &mut Rng) -> Option<Attack> {
+/// Decompression of another x than memory holds: the limb that starts with this `byte` of its
+/// operand splits into cells that are not bytes.
+pub fn other_x(byte: usize, rng: &mut Rng) -> Option<Attack> {
     let (x, modulus) =
         (BigUint::new(Field::of(DECOMPRESS).random(rng)), Field::of(DECOMPRESS).modulus());
-    let other = &x + 0xffffu32;
+    let other = &x + (BigUint::from(0xffffu32) << (8 * (30 - byte)));
     let y = root(&(other.pow(3) + 7u32))?;
     let mut plot = decompressing(&x, &words(&(other.pow(2) % modulus), 8), &y);
-    plot.lie(Part::Call, "a0.byte30", Change::Add(field(256)));
-    plot.lie(Part::Call, "a0.byte31", Change::Add(field(-1)));
-    plot.caught_by(["a0.byte30 is a byte"])
+    plot.lie(Part::Call, &format!("a0.byte{byte}"), Change::Add(field(256)));
+    plot.lie(Part::Call, &format!("a0.byte{}", byte + 1), Change::Add(field(-1)));
+    plot.caught_by([format!("a0.byte{byte} is a byte")])
 }
 
 /// Decompression to the right y in cells that are not bytes, and that make no limb in memory.

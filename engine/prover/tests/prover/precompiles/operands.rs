@@ -1,5 +1,7 @@
 //! Attacks on what all calls share: the instruction, the registers, and the memory of the operands.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 use p3_field::PrimeField32;
 use zk_chips::ChipId;
@@ -7,7 +9,9 @@ use zk_circuit::machine::CLOCK_STEP;
 use zk_circuit::{Bus, F};
 use zk_prover::check_constraints;
 use zk_syscalls::memory_map::{INPUT_START, STACK_END};
+use zk_syscalls::number::HALT;
 use zk_syscalls::precompile::{Curve, CurveOp, FieldOp, Operand, Precompile};
+use zk_testkit::reg::A0;
 use zk_testkit::Asm;
 use zk_vm::{Op, execute};
 
@@ -34,17 +38,68 @@ pub fn without_ecall(precompile: Precompile, rng: &mut Rng) -> Option<Attack> {
     Plot::with(precompile, &operands, |call| call.is_ecall = false).caught_by(["fetch"])
 }
 
-/// A call under another's number, which reads the `a7` that it writes itself.
+/// A call under an unknown number, which reads the `a7` that it writes itself.
 pub fn with_invented_number(precompile: Precompile, rng: &mut Rng) -> Option<Attack> {
-    let named = if precompile == Precompile::Mark { Precompile::Advice } else { Precompile::Mark };
-    let mut plot = Plot::with(precompile, &random(precompile, rng), |call| call.named = named);
+    let unknown = 0x7ff;
+    let mut plot = Plot::with(precompile, &random(precompile, rng), |call| call.number = unknown);
     let event = plot.event(Part::Call, 0);
     let now = event[CLOCK] + 1;
     let time = std::mem::replace(&mut event[A7_TIME], now);
     // The halt's number then replaces the record that the call left alone.
     let addi = &mut plot.events.words[ChipId::Instruction(Op::Addi).index()];
-    *addi.last_chunk_mut().unwrap() = [named.number(), time];
+    *addi.last_chunk_mut().unwrap() = [unknown, time];
     plot.caught_by(["a7.time is earlier"])
+}
+
+/// A call with 2, which is neither a pointer nor a flag, in the register of this `index`. It reads
+/// a good value from its own write.
+pub fn with_invented_register(
+    precompile: Precompile,
+    index: usize,
+    rng: &mut Rng,
+) -> Option<Attack> {
+    let (mut operands, mut good) = (random(precompile, rng), 0);
+    if precompile.operands().nth(index) == Some(Operand::Flag) {
+        operands[index] = vec![0];
+    }
+    let mut plot = Plot::with(precompile, &operands, |call| {
+        good = std::mem::replace(&mut call.registers[index], 2);
+    });
+    let event = plot.event(Part::Call, 0);
+    let (now, at) = (event[CLOCK] + 1, A7_TIME + 1 + 2 * index);
+    event[at] = good;
+    let time = std::mem::replace(&mut event[at + 1], now);
+    // The halt or the verifier takes the record that the call left alone.
+    match index {
+        0 => *plot.events.words[ChipId::Call(HALT).index()].last_mut().unwrap() = time,
+        _ => plot.events.registers[usize::from(A0) + index].1 = time,
+    }
+    plot.caught_by([format!("a{index}.time is earlier")])
+}
+
+/// A call that finds in one `word` of an `operand` what the program stores there afterwards.
+pub fn after_a_later_store(
+    precompile: Precompile,
+    operand: usize,
+    word: usize,
+    rng: &mut Rng,
+) -> Plot {
+    let later = random(precompile, rng);
+    let mut operands = later.clone();
+    operands[operand][word] ^= 1;
+    let mut script = Script::new(precompile, std::slice::from_ref(&operands));
+    let address = script.calls[0].addresses[operand] + 4 * word as u32;
+    script.store = Some((address, later[operand][word]));
+    script.calls[0].pretended = Some(later.clone());
+    let mut plot = script.record();
+
+    // The store takes the word's first record, and the call that of the store.
+    let store = &mut plot.events.words[ChipId::Instruction(Op::Sw).index()];
+    *store.last_chunk_mut().unwrap() = [operands[operand][word], 0];
+    let time = store[CLOCK] + 3;
+    *plot.times(0, operand).nth(word).unwrap() = time;
+    plot.set_before(0, operand, &later[operand]);
+    plot
 }
 
 /// A pointer that is a valid one plus the field's order.
@@ -80,9 +135,10 @@ pub fn with_wide_advice(index: usize, rng: &mut Rng) -> Option<Attack> {
     plot.caught_by([format!("advice{index} is a limb")])
 }
 
-fn unmatched(operand: usize, words: impl IntoIterator<Item = usize>) -> Vec<String> {
-    let records = |word| ["before", "after"].map(|which| format!("a{operand}[{word}] {which}"));
-    words.into_iter().flat_map(records).collect()
+/// The records of these `words`, as far as the checker reports them.
+fn unmatched(operand: usize, words: Range<usize>) -> Vec<String> {
+    let records = |which| words.clone().map(move |word| format!("a{operand}[{word}] {which}"));
+    records("before").chain(records("after")).take(64).collect()
 }
 
 #[test]
@@ -119,7 +175,7 @@ fn a_chip_serves_only_its_own_number(judge: &mut Judge) {
         [(SUM, DIFFERENCE), (SUM, secp256k1_sum), (Precompile::Advice, SUM), hashes]
     {
         judge.catch(|rng| {
-            let plot = Plot::with(chip, &random(chip, rng), |call| call.named = named);
+            let plot = Plot::with(chip, &random(chip, rng), |call| call.number = named.number());
             plot.caught_by(["a7 before", "addi: rd after"])
         });
     }
@@ -143,7 +199,7 @@ fn a_pointer_to_no_mapped_word_has_no_witness(judge: &mut Judge) {
                 (call.registers[operand], call.addresses[operand]) =
                     (STACK_END - 28, STACK_END - 32);
             });
-            plot.caught_by(unmatched(operand, [7]))
+            plot.caught_by(unmatched(operand, 7..8))
         });
         judge.catch(|rng| with_aliased_pointer(SUM, operand, rng));
     }

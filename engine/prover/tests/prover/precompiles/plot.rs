@@ -61,11 +61,14 @@ pub struct Plot {
     pub program: Program,
     pub events: Events,
     pub cycles: u32,
+    /// The address and the value of a store after the calls.
+    pub store: Option<(u32, u32)>,
     pub lies: Vec<Lie>,
     /// Whether each call takes as its result whatever ends the group under its clock.
     pub follows_rounds: bool,
-    /// An identity whose quotient and carries leave the field's order times 256 to this power over.
-    pub excess: Option<(String, usize)>,
+    /// An identity, a power and an amount: its quotient and carries leave that amount times 256 to
+    /// that power over.
+    pub excess: Option<(String, usize, i64)>,
     /// What is then added to quotients and carries of the first call.
     pub shifts: Vec<(String, F)>,
     /// Whether the excess of a wide carry goes to its high part, or else to its low one.
@@ -81,12 +84,13 @@ pub fn access_order(precompile: Precompile) -> impl Iterator<Item = (usize, Oper
 
 impl Plot {
     pub fn new(precompile: Precompile, program: Program, events: Events, cycles: u32) -> Self {
-        let (lies, follows_rounds, excess, shifts, overflows_high) = Default::default();
+        let (store, lies, follows_rounds, excess, shifts, overflows_high) = Default::default();
         Self {
             precompile,
             program,
             events,
             cycles,
+            store,
             lies,
             follows_rounds,
             excess,

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use fastrand::Rng;
 use zk_chips::Recorder;
 use zk_syscalls::precompile::{Operand, Precompile, software};
-use zk_testkit::Asm;
-use zk_testkit::reg::{A0, A7, ZERO};
+use zk_testkit::reg::{A0, A7, T0, T1};
+use zk_testkit::{Asm, Segment};
 use zk_vm::{CodeWord, Instruction, MemoryAccess, Op, Program, Step, Tracer};
 
 use super::calls::{Shape, operands};
@@ -23,6 +23,10 @@ pub fn random(precompile: Precompile, rng: &mut Rng) -> Operands {
 pub struct Script {
     pub precompile: Precompile,
     pub calls: Vec<Call>,
+    /// The address and the value of a store after the calls.
+    pub store: Option<(u32, u32)>,
+    /// What the program has beside its code and its operands, at higher addresses.
+    pub segments: Vec<Segment>,
     asm: Asm,
 }
 
@@ -34,9 +38,9 @@ pub struct Call {
     pub addresses: Vec<u32>,
     /// What it computes its results, advice and rounds from, if not from those operands.
     pub pretended: Option<Operands>,
-    /// The precompile whose number the program puts in `a7`.
-    pub named: Precompile,
-    /// Whether the program has an `ecall` there, or does nothing.
+    /// What the program puts in `a7`.
+    pub number: u32,
+    /// Whether the program has an `ecall` there, or an `ebreak`.
     pub is_ecall: bool,
 }
 
@@ -50,10 +54,16 @@ impl Script {
                 _ => asm.data_words(words),
             };
             let registers: Vec<u32> = precompile.operands().zip(operands).map(place).collect();
-            let addresses = registers.clone();
-            Call { registers, addresses, pretended: None, named: precompile, is_ecall: true }
+            let (addresses, number) = (registers.clone(), precompile.number());
+            Call { registers, addresses, pretended: None, number, is_ecall: true }
         };
-        Self { precompile, calls: calls.iter().map(call).collect(), asm }
+        Self {
+            precompile,
+            calls: calls.iter().map(call).collect(),
+            store: None,
+            segments: Vec::new(),
+            asm,
+        }
     }
 
     /// Records the program, which halts after its calls.
@@ -63,18 +73,24 @@ impl Script {
             (A0..).zip(&call.registers).for_each(|(register, &value)| {
                 self.asm.li(register, value);
             });
-            sites.push(self.asm.li(A7, call.named.number()).pc());
+            sites.push(self.asm.li(A7, call.number).pc());
             if call.is_ecall {
                 self.asm.ecall()
             } else {
-                self.asm.li(ZERO, 0)
+                self.asm.ebreak()
             };
         }
+        if let Some((address, value)) = self.store {
+            self.asm.li(T0, address).li(T1, value).sw(T1, 0, T0);
+        }
         let end = self.asm.halt().pc();
-        let program = Program::from_elf(&self.asm.li(A7, self.precompile.number()).elf()).unwrap();
+        let mut elf = self.asm.li(A7, self.precompile.number()).link();
+        elf.segments.append(&mut self.segments);
+        let program = Program::from_elf(&elf.to_bytes()).unwrap();
 
         let blocks = program.image().iter();
-        let mut memory = blocks.flat_map(|b| (b.address..).step_by(4).zip(b.words)).collect();
+        let mut memory: HashMap<_, _> =
+            blocks.flat_map(|b| (b.address..).step_by(4).zip(b.words)).collect();
         let (mut recorder, mut registers) = (Recorder::new(&program, &[]), [0u32; 32]);
         let mut found = Vec::new();
         let run = program.code().iter().take_while(|word| word.pc < end);
@@ -87,12 +103,20 @@ impl Script {
                 found.push(self.perform(&self.calls[call], &mut memory, &mut recorder));
                 instruction.op = Op::Ecall;
             }
-            registers[usize::from(rd)] = result;
-            recorder.step(Step { index, pc, instruction, result, memory: Default::default() });
+            let mut access = MemoryAccess::default();
+            match self.store.filter(|_| instruction.op == Op::Sw) {
+                Some((address, after)) => {
+                    let before = memory.insert(address, after).unwrap_or(0);
+                    access = MemoryAccess { address, before, after };
+                }
+                None => registers[usize::from(rd)] = result,
+            }
+            recorder.step(Step { index, pc, instruction, result, memory: access });
         }
 
         let (events, cycles) = (recorder.finish(), (end - program.entry()) / 4);
         let mut plot = Plot::new(self.precompile, program, events, cycles);
+        plot.store = self.store;
         for (call, operands) in found.iter().enumerate() {
             (0..).zip(operands).for_each(|(index, words)| plot.set_before(call, index, words));
         }

@@ -1,14 +1,20 @@
 //! The bits of an exported block, and every record of the chips that carry blocks.
 
 use p3_field::PrimeCharacteristicRing;
-use zk_chips::ChipId;
+use zk_chips::{ChipId, Events};
 use zk_circuit::machine::BLOCK_WORDS;
 use zk_circuit::{F, Record};
+use zk_prover::keygen;
+use zk_testkit::Permissions;
 use zk_verifier::Error;
 use zk_verifier::protocol::Check;
+use zk_vm::{Op, Program, execute};
 
-use super::guests::{CARRIER, WORD};
+use super::guests::{CARRIER, SHARD_CYCLES, WORD, storing_to};
 use super::rows::{assert_covers, broken, circuit, fields, row_of, set_cell, set_row};
+use super::run::Run;
+use crate::forge::Harm;
+use crate::mutation::Mutant;
 
 #[test]
 fn the_permissions_of_an_exported_block_are_bits() {
@@ -25,6 +31,37 @@ fn the_permissions_of_an_exported_block_are_bits() {
         name
     };
     assert_covers(chip, (0..BLOCK_WORDS).map(attack));
+}
+
+/// Takes the permissions off the one block of a run, wherever events have them.
+fn make_read_only(events: &mut Events) {
+    let masks = [ChipId::ExportedBlock, ChipId::Import, ChipId::Block].map(|chip| (chip, 1));
+    for (chip, at) in masks.into_iter().chain([(ChipId::Instruction(Op::Lw), 5)]) {
+        events.words[chip.index()].get_mut(at).into_iter().for_each(|word| *word = 0);
+    }
+    events.crossings.iter_mut().for_each(|crossing| crossing.writable = 0);
+}
+
+/// Without the check of one word's flag, a run stores to another word of a read-only block.
+pub fn mutants() -> Vec<Mutant> {
+    let mutant = |word: usize| {
+        let (chip, victim) = (ChipId::ExportedBlock, (word + 1) % BLOCK_WORDS);
+        let mut elf = storing_to(victim);
+        let mut run = Run::new(&elf.to_bytes(), &[], SHARD_CYCLES);
+        elf.segments[1].permissions = Permissions::R;
+        let program = Program::from_elf(&elf.to_bytes()).unwrap();
+        assert!(execute(&program, &[], !0, &mut |_, _| {}, &mut ()).is_err());
+        run.key = keygen(&program).unwrap();
+
+        let mut traces =
+            [0, 1].map(|shard| run.trace_with(&run.checkpoints[shard], make_read_only));
+        for (word, flag) in [(victim, F::ONE), (word, -F::new(1 << victim) / F::new(1 << word))] {
+            set_cell(&mut traces[0], chip, 0, &format!("word{word}.writable"), flag);
+        }
+        let check = format!("word{word}.writable is a bit");
+        Mutant::killed(chip, &check, &run.key, &traces, Harm::FalseStatement)
+    };
+    (0..BLOCK_WORDS).map(mutant).collect()
 }
 
 #[test]

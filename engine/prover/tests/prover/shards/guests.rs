@@ -3,10 +3,10 @@
 use std::sync::LazyLock;
 
 use zk_circuit::machine::BLOCK_BYTES;
-use zk_syscalls::memory_map::INPUT_START;
+use zk_syscalls::memory_map::{INPUT_START, STACK_END};
 use zk_syscalls::number::COMMIT_BYTE;
-use zk_testkit::Asm;
 use zk_testkit::reg::{A0, S0, S1, S2, SP, T0, ZERO};
+use zk_testkit::{Asm, Elf};
 
 use super::run::Run;
 
@@ -51,6 +51,33 @@ pub fn carrier(term: u8, unseen: u8) -> Run {
     let mut input = [0; 16];
     (input[4 * WORD], input[4 * WORD + 4]) = (term, unseen);
     Run::new(&asm.elf(), &input, SHARD_CYCLES)
+}
+
+/// The block of the stack that the first shard of [`FORWARDER`] forwards.
+pub const FORWARDED: u32 = (STACK_END - 128) / BLOCK_BYTES;
+
+/// Three shards and no input. The first only initialises [`FORWARDED`]. The second loads its first
+/// word and stores 7 there. The third loads it again, and exits with the sum of the two loads.
+///
+/// The first and the third also load the image. A point is then never added to its own negative.
+pub static FORWARDER: LazyLock<Run> = LazyLock::new(|| {
+    let mut asm = Asm::new();
+    let image = asm.data(&[5; 32]);
+    asm.li(S0, FORWARDED * BLOCK_BYTES).sw(ZERO, 64, S0).li(S1, image).lw(T0, 0, S1);
+    idle_until(&mut asm, 1);
+    asm.lw(A0, 0, S0).li(T0, 7).sw(T0, 0, S0);
+    idle_until(&mut asm, 2);
+    asm.lw(T0, 0, S1).lw(T0, 0, S0).add(A0, A0, T0).halt();
+    Run::new(&asm.elf(), &[], SHARD_CYCLES)
+});
+
+/// Two shards. The first stores to this `word` of [`IMAGE`], and the second exits with it.
+pub fn storing_to(word: usize) -> Elf {
+    let mut asm = Asm::new();
+    let address = asm.data(&[5; 32]) + 4 * word as u32;
+    asm.li(S0, address).sw(ZERO, 0, S0);
+    idle_until(&mut asm, 1);
+    asm.lw(A0, 0, S0).halt().link()
 }
 
 fn idle_until(asm: &mut Asm, shard: u32) {

@@ -5,18 +5,26 @@ use zk_prover::{Checkpoint, Trace};
 use zk_testkit::reg::A0;
 use zk_verifier::protocol::Check;
 
-use super::guests::{CARRIER, IMAGE, INPUT, WORD, ZEROS, ZEROS_WORD};
+use super::guests::{CARRIER, FORWARDED, FORWARDER, IMAGE, INPUT, WORD, ZEROS, ZEROS_WORD};
 use super::rows::assert_covers;
-use super::run::restate;
+use super::run::{Run, restate};
+use crate::forge::Harm;
+use crate::mutation::Mutant;
 
 fn used(shard: &mut Checkpoint, block: u32) -> &mut UsedBlock {
     shard.memory.used.iter_mut().find(|used| used.index == block).unwrap()
 }
 
-/// The shards after `change`, which must make the run end with `exit_code`.
+/// The shards of [`CARRIER`] after `change`, which must make the run end with `exit_code`.
 #[track_caller]
 fn exiting_with(exit_code: u32, change: impl FnOnce(&mut Vec<Checkpoint>)) -> Vec<Trace> {
-    let mut traces = CARRIER.traces(change);
+    changed(&CARRIER, exit_code, change)
+}
+
+/// The same for any `run` of three shards.
+#[track_caller]
+fn changed(run: &Run, exit_code: u32, change: impl FnOnce(&mut Vec<Checkpoint>)) -> Vec<Trace> {
+    let mut traces = run.traces(change);
     assert_eq!(traces[2].shard.registers[A0 as usize].0, exit_code);
     restate(&mut traces, |statement| statement.exit_code = exit_code);
     traces
@@ -133,6 +141,18 @@ fn an_import_is_not_forwarded_as_unused() {
     let names = ["forward: content", "import: content"];
     CARRIER.assert_verdict(&traces, &names, Err(Check::Records));
     assert_covers(ChipId::Forward, []);
+}
+
+/// Without its one check, a shard imports its own export.
+pub fn mutants() -> Vec<Mutant> {
+    let traces = changed(&FORWARDER, 90, |shards| {
+        used(&mut shards[1], FORWARDED).exported = false;
+        let block = used(&mut shards[2], FORWARDED);
+        (block.words[0], block.imported_from, block.exported) = (90, Some(3), true);
+    });
+    assert_ne!(FORWARDER.statement.exit_code, 90);
+    let (check, harm) = ("origin is earlier", Harm::FalseStatement);
+    vec![Mutant::killed(ChipId::Import, check, &FORWARDER.key, &traces, harm)]
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use p3_field::{Field, PrimeCharacteristicRing, PrimeField32};
 use zk_chips::{ChipId, Crossing};
 use zk_circuit::F;
-use zk_circuit::curve::{A, B};
+use zk_circuit::curve::{A, B, y_squared};
 use zk_circuit::septic::{DEGREE, Septic};
 use zk_prover::Trace;
 use zk_verifier::protocol::Check;
@@ -13,6 +13,8 @@ use super::rows::{
     assert_covers, broken, circuit, compute_row, row_of, septic_at, set_cell, set_row,
 };
 use super::sums::add_up;
+use crate::forge::Harm;
+use crate::mutation::Mutant;
 
 const CHIP: ChipId = ChipId::CurvePoint;
 const LIMB: F = F::new(1 << 16);
@@ -53,7 +55,6 @@ impl Attack {
     /// A row for `crossing` that breaks this check alone, found by trying nonces.
     fn row(&self, crossing: &Crossing) -> Vec<F> {
         let (point, mut event) = crossing.hash();
-        let is_upper = |y: Septic| y.0[DEGREE - 1].as_canonical_u32() > F::ORDER_U32 / 2;
         let y_at = event.len() - DEGREE;
         let found = (0..256).find_map(|nonce| {
             event[y_at - 1] = nonce;
@@ -68,8 +69,8 @@ impl Attack {
         found.unwrap_or_else(|| panic!("no row breaks `{}` alone", self.name))
     }
 
-    /// Proves the shard with that row, and with all else made to agree.
-    fn assert_rejected(&self, (trace, crossings): &(Trace, Vec<Crossing>), row: usize) {
+    /// The shard with that row, and with all else made to agree.
+    fn trace(&self, (trace, crossings): &(Trace, Vec<Crossing>), row: usize) -> Trace {
         let (mut trace, cells) = (trace.clone(), self.row(&crossings[row]));
         let before = row_of(&trace, CHIP, row);
         for limb in SHARED_LIMBS {
@@ -84,10 +85,19 @@ impl Attack {
         }
         set_row(&mut trace, CHIP, row, &cells);
         add_up(&mut trace);
+        trace
+    }
+
+    fn assert_rejected(&self, shard: &(Trace, Vec<Crossing>), row: usize) {
+        let trace = self.trace(shard, row);
         let is_lookup = circuit(CHIP).lookups.iter().any(|lookup| lookup.name == self.name);
         let check = if is_lookup { Check::Lookups } else { Check::Zerocheck };
         CARRIER.assert_shard(&trace, &[&format!("curve_point: {}", self.name)], Err(check));
     }
+}
+
+fn is_upper(y: Septic) -> bool {
+    y.0[DEGREE - 1].as_canonical_u32() > F::ORDER_U32 / 2
 }
 
 /// With `r = 1 + p + .. + p^6`, `a^((r + 1) / 2)` is a root of `a` times its norm.
@@ -135,6 +145,42 @@ fn others() -> Vec<Attack> {
         attacks.push(Attack { error: Septic::monomial(1, index), ..unchanged });
     }
     attacks
+}
+
+/// Whether `row` has limbs, and the point that `crossing` has under the row's nonce.
+fn harm(crossing: &Crossing, row: &[F]) -> Harm {
+    let cell = |name| row[circuit(CHIP).column(name).unwrap()].as_canonical_u32();
+    if SHARED_LIMBS.into_iter().any(|limb| cell(limb) >> 16 != 0) {
+        return Harm::IllFormed;
+    }
+    let (point, mut event) = crossing.hash();
+    let nonce_at = event.len() - DEGREE - 1;
+    event[nonce_at] = cell("nonce") & 0xff;
+    let hash = septic_at(CHIP, &compute_row(CHIP, &event, &|_, cell| cell), "x0");
+    let [x, y] = ["x0", "y0"].map(|first| septic_at(CHIP, row, first));
+    let is_right = x == hash && y * y == y_squared(x) && is_upper(y) == is_upper(point.y);
+    if is_right { Harm::Nothing } else { Harm::FalseResult }
+}
+
+/// What gets through without each check. Most steps of the hash are judged by their row alone.
+pub fn mutants() -> Vec<Mutant> {
+    let shard = honest(2);
+    let steps = definitions().into_iter().rev().enumerate().map(|(i, it)| (it, i % 25 == 0));
+    let attacks = steps.chain(negations().into_iter().chain(others()).map(|it| (it, true)));
+    let mutant = |(attack, is_replayed): (Attack, bool)| {
+        let harm = harm(&shard.1[0], &attack.row(&shard.1[0]));
+        if is_replayed {
+            return Mutant::killed(
+                CHIP,
+                &attack.name,
+                &CARRIER.key,
+                &[attack.trace(&shard, 0)],
+                harm,
+            );
+        }
+        Mutant { check: attack.name, harm: Some(harm), is_replayed }
+    };
+    attacks.map(mutant).collect()
 }
 
 #[test]

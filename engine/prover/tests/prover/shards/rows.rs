@@ -5,8 +5,10 @@ use std::array::from_fn;
 use p3_field::PrimeField32;
 use zk_chips::{ChipId, chips};
 use zk_circuit::septic::Septic;
-use zk_circuit::{Bus, Circuit, F, Record, Rule, Word};
+use zk_circuit::{Bus, Circuit, F, Record, Rule};
 use zk_prover::Trace;
+
+use crate::forge::evaluate;
 
 pub fn circuit(chip: ChipId) -> &'static Circuit {
     &chips()[chip.index()].circuit
@@ -35,21 +37,10 @@ pub fn septic_at(chip: ChipId, row: &[F], first: &str) -> Septic {
 /// The row of `event` by the chip's recipe, where each cell passes through `change`, with the name
 /// of its column, before later ones are computed from it.
 pub fn compute_row(chip: ChipId, event: &[u32], change: &dyn Fn(&str, F) -> F) -> Vec<F> {
-    fn evaluate(word: &Word, event: &[u32], row: &[F]) -> u32 {
-        match word {
-            Word::Constant(constant) => *constant,
-            Word::Event(index) => event[*index],
-            Word::Value(expr) => expr.evaluate(&|column| row[column]).as_canonical_u32(),
-            Word::Op(op, both) => {
-                op.apply(evaluate(&both.0, event, row), evaluate(&both.1, event, row))
-            }
-            Word::Code(_) => panic!("not for the chips of instructions"),
-        }
-    }
     let mut row = Vec::new();
     for (column, rule) in circuit(chip).columns.iter().zip(&chips()[chip.index()].recipe.rules) {
         let Rule::Word(word) = rule else { panic!("{} is no word", column.name) };
-        row.push(change(&column.name, F::new(evaluate(word, event, &row))));
+        row.push(change(&column.name, F::new(evaluate(word, event, &[], &row))));
     }
     row
 }

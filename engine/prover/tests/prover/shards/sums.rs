@@ -11,6 +11,8 @@ use zk_verifier::protocol::Check;
 use super::guests::CARRIER;
 use super::memory::add_crossing;
 use super::rows::{assert_covers, circuit, row_of, septic_at, set_row};
+use crate::forge::Harm;
+use crate::mutation::Mutant;
 
 /// A point, and the number of crossings in it.
 type Counted = (F, Point);
@@ -88,10 +90,10 @@ fn a_tree_of_another_shape_gives_the_same_sum() {
     CARRIER.assert_shard(&trace, &[], Ok(()));
 }
 
-#[test]
-fn each_equation_of_an_addition_is_checked() {
+/// The name of each equation, and the last shard with an addition that breaks just that one.
+fn wrong_additions() -> Vec<(String, Trace)> {
     let (honest, none) = (CARRIER.trace(2), Errors::default());
-    let mut attacked = Vec::new();
+    let mut attacks = Vec::new();
     for index in 0..DEGREE {
         let error = Septic::monomial(1, index);
         for (equation, errors) in [
@@ -102,24 +104,52 @@ fn each_equation_of_an_addition_is_checked() {
         ] {
             let mut trace = honest.clone();
             set_sum(&mut trace, &points(&honest), errors, Vec::new());
-            let name = format!("{equation} {index}");
-            CARRIER.assert_shard(&trace, &[&format!("curve_sum: {name}")], Err(Check::Zerocheck));
-            attacked.push(name);
+            attacks.push((format!("{equation} {index}"), trace));
         }
     }
-    assert_covers(ChipId::CurveSum, attacked);
+    attacks
+}
+
+/// The one equation that an addition of equal points breaks.
+const EQUAL_X: &str = "x coordinates differ 0";
+
+/// The last shard with four more points, which should cancel, and an addition of two equal ones.
+fn free_slope() -> Trace {
+    use Direction::{Export, Import};
+    let mut trace = with_passing_block(&[Export, Export, Import, Import]);
+    // Another comes between the pairs, so x is equal just once.
+    let mut points = points(&trace);
+    points.swap(2, 4);
+    set_sum(&mut trace, &points, Errors::default(), Vec::new());
+    trace
+}
+
+/// What gets through without each equation.
+pub fn mutants() -> Vec<Mutant> {
+    let sum = |trace: &Trace| trace.shard.crossings.unwrap().1;
+    let honest = CARRIER.trace(2);
+    let mutant = |(check, trace): (String, Trace)| {
+        let trace = if check == EQUAL_X { free_slope() } else { trace };
+        let harm = if sum(&trace) == sum(&honest) { Harm::Nothing } else { Harm::FalseResult };
+        Mutant::killed(ChipId::CurveSum, &check, &CARRIER.key, &[trace], harm)
+    };
+    wrong_additions().into_iter().map(mutant).collect()
+}
+
+#[test]
+fn each_equation_of_an_addition_is_checked() {
+    let attacks = wrong_additions();
+    for (name, trace) in &attacks {
+        CARRIER.assert_shard(trace, &[&format!("curve_sum: {name}")], Err(Check::Zerocheck));
+    }
+    assert_covers(ChipId::CurveSum, attacks.into_iter().map(|attack| attack.0));
 }
 
 #[test]
 fn equal_points_do_not_give_a_free_slope() {
-    use Direction::{Export, Import};
-    let mut trace = with_passing_block(&[Export, Export, Import, Import]);
-    // The four points should cancel. Another comes between the pairs, so x is equal just once.
-    let mut points = points(&trace);
-    points.swap(2, 4);
-    set_sum(&mut trace, &points, Errors::default(), Vec::new());
+    let trace = free_slope();
     assert_ne!(trace.shard.crossings.unwrap().1, CARRIER.trace(2).shard.crossings.unwrap().1);
-    CARRIER.assert_shard(&trace, &["curve_sum: x coordinates differ 0"], Err(Check::Zerocheck));
+    CARRIER.assert_shard(&trace, &[&format!("curve_sum: {EQUAL_X}")], Err(Check::Zerocheck));
 }
 
 #[test]
