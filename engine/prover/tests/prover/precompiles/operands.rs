@@ -12,7 +12,7 @@ use zk_syscalls::memory_map::{INPUT_START, STACK_END};
 use zk_syscalls::number::HALT;
 use zk_syscalls::precompile::{Curve, CurveOp, FieldOp, Operand, Precompile};
 use zk_testkit::reg::A0;
-use zk_testkit::Asm;
+use zk_testkit::{Asm, Permissions, Segment};
 use zk_vm::{Op, execute};
 
 use super::judge::{Attack, Judge, judged, verdict};
@@ -26,6 +26,7 @@ const DIFFERENCE: Precompile = Precompile::Curve(Curve::Bn254, CurveOp::Fp(Field
 judged!(
     a_chip_serves_only_its_own_number,
     a_pointer_to_no_mapped_word_has_no_witness,
+    no_chip_takes_a_bad_pointer,
     nothing_read_only_is_written,
     written_operands_do_not_overlap,
     the_accesses_of_one_call_keep_their_order,
@@ -141,6 +142,12 @@ fn unmatched(operand: usize, words: Range<usize>) -> Vec<String> {
     records("before").chain(records("after")).take(64).collect()
 }
 
+/// Each operand that is a pointer, with its precompile and its index.
+fn pointers() -> impl Iterator<Item = (Precompile, usize, Operand)> {
+    let operands = |p: Precompile| p.operands().enumerate().map(move |(i, kind)| (p, i, kind));
+    Precompile::all().flat_map(operands).filter(|operand| operand.2 != Operand::Flag)
+}
+
 #[test]
 fn a_plot_without_a_lie_is_the_run_of_the_executor() {
     for precompile in Precompile::all() {
@@ -214,18 +221,50 @@ fn a_pointer_to_no_mapped_word_has_no_witness(judge: &mut Judge) {
     }
 }
 
-fn nothing_read_only_is_written(judge: &mut Judge) {
-    let written = [(SUM, 0), (Precompile::Advice, 0), (Precompile::WideMulAdd, 1)];
-    for (precompile, operand) in written.into_iter().chain([(Precompile::Sha256Compress, 0)]) {
-        // The program of the advice is shorter than its operand.
-        let code = (precompile != Precompile::Advice).then(|| Asm::new().pc());
-        for address in code.into_iter().chain([INPUT_START]) {
+/// A pointer of each precompile is unaligned, unmapped, or too large by the field's order. The long
+/// test takes each pointer, and the other one of each chip.
+fn no_chip_takes_a_bad_pointer(judge: &mut Judge) {
+    for (turn, (precompile, operand, kind)) in (0..).zip(pointers()) {
+        let count = pointers().filter(|other| other.0 == precompile).count();
+        if !judge.proves_all && operand != precompile.index() % count {
+            continue;
+        }
+        let changes: [&dyn Fn(u32) -> u32; 2] = [&|at| at + 1 + turn % 3, &|_| STACK_END];
+        for pointer in changes {
             judge.catch(|rng| {
                 let plot = Plot::with(precompile, &random(precompile, rng), |call| {
-                    (call.registers[operand], call.addresses[operand]) = (address, address);
+                    call.registers[operand] = pointer(call.registers[operand]);
                 });
-                plot.caught_by(unmatched(operand, 0..8))
+                plot.caught_by(unmatched(operand, 0..kind.words()))
             });
+        }
+        judge.catch(|rng| with_aliased_pointer(precompile, operand, rng));
+    }
+}
+
+/// Each result of each precompile, advice among them, goes to code or to constants. Some go to
+/// input.
+fn nothing_read_only_is_written(judge: &mut Judge) {
+    const ELSEWHERE: u32 = 2 * Asm::DATA_ADDRESS;
+    for (precompile, operand, kind) in pointers().filter(|operand| operand.2.is_written()) {
+        let mut attack = |address, permissions| {
+            judge.catch(|rng| {
+                let operands = random(precompile, rng);
+                let copy = operands[operand].iter().flat_map(|word| word.to_le_bytes()).collect();
+                let mut script = Script::new(precompile, &[operands]);
+                script.segments.push(Segment::new(ELSEWHERE, permissions, copy, 0));
+                let call = &mut script.calls[0];
+                (call.registers[operand], call.addresses[operand]) = (address, address);
+                script.record().caught_by(unmatched(operand, 0..kind.words()))
+            });
+        };
+        attack(ELSEWHERE, Permissions::Rx);
+        attack(ELSEWHERE, Permissions::R);
+        // These are defined on the zeros that they find there.
+        let on_zeros =
+            [SUM, Precompile::Advice, Precompile::WideMulAdd, Precompile::Sha256Compress];
+        if on_zeros.contains(&precompile) {
+            attack(INPUT_START, Permissions::R);
         }
     }
 }
