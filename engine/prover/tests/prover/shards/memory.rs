@@ -143,6 +143,44 @@ fn an_import_is_not_forwarded_as_unused() {
     assert_covers(ChipId::Forward, []);
 }
 
+#[test]
+fn a_forwarded_block_is_imported_once_and_as_it_was_initialised() {
+    fn new(shard: &mut Checkpoint) -> &mut NewBlock {
+        shard.memory.initialised.iter_mut().find(|new| new.index == FORWARDED).unwrap()
+    }
+    let (run, carry) = (&*FORWARDER, Err(Check::Carry));
+    let honest = changed(run, 7, |shards| {
+        assert!(new(&mut shards[0]).forwarded);
+        assert_eq!(used(&mut shards[1], FORWARDED).imported_from, Some(0));
+    });
+    run.assert_verdict(&honest, &[], Ok(()));
+
+    let load_90 = |shards: &mut Vec<Checkpoint>| {
+        used(&mut shards[1], FORWARDED).words[0] = 90;
+        shards[2].registers[usize::from(A0)] = 90;
+    };
+    let other_content = changed(run, 97, load_90);
+    run.assert_verdict(&other_content, &[], carry);
+
+    let forwarded_so = changed(run, 97, |shards| {
+        load_90(shards);
+        new(&mut shards[0]).words[0] = 90;
+    });
+    let names = ["forward: content", "zero_init: content"];
+    run.assert_verdict(&forwarded_so, &names, Err(Check::Records));
+
+    // The last shard takes the forwarded zeros too, and so misses the store.
+    let twice = changed(run, 0, |shards| {
+        used(&mut shards[1], FORWARDED).exported = false;
+        *used(&mut shards[2], FORWARDED) = used(&mut shards[1], FORWARDED).clone();
+    });
+    run.assert_verdict(&twice, &[], carry);
+
+    // The shard that forwarded it has not used it.
+    let tagged = changed(run, 7, |shards| used(&mut shards[1], FORWARDED).imported_from = Some(1));
+    run.assert_verdict(&tagged, &[], carry);
+}
+
 /// Without its one check, a shard imports its own export.
 pub fn mutants() -> Vec<Mutant> {
     let traces = changed(&FORWARDER, 90, |shards| {
