@@ -162,6 +162,54 @@ fn a_value_is_in_range_even_if_it_never_leaves_the_row() {
     assert_caught(&forged, "fused0: 0 add result.low is a limb", Check::Lookups);
 }
 
+/// Asserts that a path which checks no limb's range takes a limb of 17 bits to a false exit code,
+/// and that just the check of this time refuses it.
+#[track_caller]
+fn assert_only_time_objects(honest: &Forgery, circular: &Forgery, time: &str) {
+    assert_proves(&fused(honest), 0);
+    let mut forged = fused(circular);
+    assert_eq!(forged.trace.statement.exit_code, 1);
+    assert_caught(&forged, "wide_range: high is 14 bits", Check::Lookups);
+
+    let lookups = &mut forged.trace.shard.fused[0].circuit.lookups;
+    assert!(!lookups.iter().any(|lookup| lookup.name.ends_with("is a limb")), "{lookups:?}");
+    lookups.retain(|lookup| lookup.name != format!("{time} is earlier"));
+    forged.trace.count_lookups(&forged.key);
+    assert!(forged.objections().is_empty(), "{:?}", forged.objections());
+    assert_eq!(
+        forged.verify().map_err(drop),
+        Err(()),
+        "the verifier has its own copy of the check"
+    );
+}
+
+/// The range check of a copy is dropped, since what was read is a limb. That would be circular if
+/// the row could read the copy itself.
+#[test]
+fn a_row_cannot_read_what_is_no_limb_from_its_own_later_write() {
+    let (cycle, wide) = (START as u32, |column| Lie::set(column, 1 << 16));
+
+    let honest = program([0xffff, 11, 0, 0], |asm| {
+        asm.addi(T2, T1, 0).addi(T1, T2, 0).sltu(A0, T0, T2).lui(T2, 0)
+    });
+    let read = [wide("rs1.low"), Lie::set("rs1.time", time_at(cycle + 1, 2)), wide("result.low")];
+    let write = [wide("rd.low"), Lie::set("rd.time", time_at(cycle, 1)), wide("result.low")];
+    let circular = honest.clone().lie(site(0), read).lie(site(1), write);
+    assert_only_time_objects(&honest, &circular, "0 addi rs1.time");
+
+    // The store is to the word that was loaded: as the fuser sees, or through another pointer.
+    for pointer in [T0, T3] {
+        let honest = program([WORD, 0xffff, 0, WORD], |asm| {
+            asm.lw(T2, 0, T0).addi(T2, T2, 0).sw(T2, 0, pointer).sltu(A0, T1, T2).lui(T2, 0)
+        });
+        let at = |time| [wide("memory.low"), Lie::set("memory.time", time)];
+        let circular = (honest.clone().lie(site(0), at(time_at(cycle + 2, 3))))
+            .lie(site(1), [wide("result.low")])
+            .lie(site(2), at(time_at(cycle, 2)));
+        assert_only_time_objects(&honest, &circular, "0 lw memory.time");
+    }
+}
+
 #[test]
 fn a_load_gets_what_was_stored() {
     let honest = program([WORD, 7, 8, 0], |asm| asm.sw(T1, 0, T0).sw(T2, 4, T0).lw(A0, 0, T0));
