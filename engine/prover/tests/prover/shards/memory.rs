@@ -5,18 +5,26 @@ use zk_prover::{Checkpoint, Trace};
 use zk_testkit::reg::A0;
 use zk_verifier::protocol::Check;
 
-use super::guests::{CARRIER, IMAGE, INPUT, WORD, ZEROS, ZEROS_WORD};
+use super::guests::{CARRIER, FORWARDED, FORWARDER, IMAGE, INPUT, WORD, ZEROS, ZEROS_WORD};
 use super::rows::assert_covers;
-use super::run::restate;
+use super::run::{Run, restate};
+use crate::forge::Harm;
+use crate::mutation::Mutant;
 
 fn used(shard: &mut Checkpoint, block: u32) -> &mut UsedBlock {
     shard.memory.used.iter_mut().find(|used| used.index == block).unwrap()
 }
 
-/// The shards after `change`, which must make the run end with `exit_code`.
+/// The shards of [`CARRIER`] after `change`, which must make the run end with `exit_code`.
 #[track_caller]
 fn exiting_with(exit_code: u32, change: impl FnOnce(&mut Vec<Checkpoint>)) -> Vec<Trace> {
-    let mut traces = CARRIER.traces(change);
+    changed(&CARRIER, exit_code, change)
+}
+
+/// The same for any `run` of three shards.
+#[track_caller]
+fn changed(run: &Run, exit_code: u32, change: impl FnOnce(&mut Vec<Checkpoint>)) -> Vec<Trace> {
+    let mut traces = run.traces(change);
     assert_eq!(traces[2].shard.registers[A0 as usize].0, exit_code);
     restate(&mut traces, |statement| statement.exit_code = exit_code);
     traces
@@ -133,6 +141,56 @@ fn an_import_is_not_forwarded_as_unused() {
     let names = ["forward: content", "import: content"];
     CARRIER.assert_verdict(&traces, &names, Err(Check::Records));
     assert_covers(ChipId::Forward, []);
+}
+
+#[test]
+fn a_forwarded_block_is_imported_once_and_as_it_was_initialised() {
+    fn new(shard: &mut Checkpoint) -> &mut NewBlock {
+        shard.memory.initialised.iter_mut().find(|new| new.index == FORWARDED).unwrap()
+    }
+    let (run, carry) = (&*FORWARDER, Err(Check::Carry));
+    let honest = changed(run, 7, |shards| {
+        assert!(new(&mut shards[0]).forwarded);
+        assert_eq!(used(&mut shards[1], FORWARDED).imported_from, Some(0));
+    });
+    run.assert_verdict(&honest, &[], Ok(()));
+
+    let load_90 = |shards: &mut Vec<Checkpoint>| {
+        used(&mut shards[1], FORWARDED).words[0] = 90;
+        shards[2].registers[usize::from(A0)] = 90;
+    };
+    let other_content = changed(run, 97, load_90);
+    run.assert_verdict(&other_content, &[], carry);
+
+    let forwarded_so = changed(run, 97, |shards| {
+        load_90(shards);
+        new(&mut shards[0]).words[0] = 90;
+    });
+    let names = ["forward: content", "zero_init: content"];
+    run.assert_verdict(&forwarded_so, &names, Err(Check::Records));
+
+    // The last shard takes the forwarded zeros too, and so misses the store.
+    let twice = changed(run, 0, |shards| {
+        used(&mut shards[1], FORWARDED).exported = false;
+        *used(&mut shards[2], FORWARDED) = used(&mut shards[1], FORWARDED).clone();
+    });
+    run.assert_verdict(&twice, &[], carry);
+
+    // The shard that forwarded it has not used it.
+    let tagged = changed(run, 7, |shards| used(&mut shards[1], FORWARDED).imported_from = Some(1));
+    run.assert_verdict(&tagged, &[], carry);
+}
+
+/// Without its one check, a shard imports its own export.
+pub fn mutants() -> Vec<Mutant> {
+    let traces = changed(&FORWARDER, 90, |shards| {
+        used(&mut shards[1], FORWARDED).exported = false;
+        let block = used(&mut shards[2], FORWARDED);
+        (block.words[0], block.imported_from, block.exported) = (90, Some(3), true);
+    });
+    assert_ne!(FORWARDER.statement.exit_code, 90);
+    let (check, harm) = ("origin is earlier", Harm::FalseStatement);
+    vec![Mutant::killed(ChipId::Import, check, &FORWARDER.key, &traces, harm)]
 }
 
 #[test]
