@@ -1,7 +1,8 @@
 //! Lays out the blocks, counts their cycles, and joins them by jumps and exits.
 //!
 //! The instructions up to each branch are charged to the budget together, before they run, and an
-//! exit refunds those that did not. Only the first charge of a block is tested.
+//! exit refunds those that did not. The budget is tested at the first charge of a block, and before
+//! a jump through a register, which can land past that.
 
 use std::ops::Range;
 
@@ -202,7 +203,7 @@ impl Translator<'_> {
         }
     }
 
-    /// A `jalr`, which exits unless its target is an entry in the same segment.
+    /// A `jalr`, which exits unless its target is an entry in the same segment and budget is left.
     fn jump_through_register(&mut self, CodeWord { pc, instruction }: CodeWord) {
         let stretch = self.program.stretch_at(pc).expect("the instruction is code");
         let offset = instruction.imm.wrapping_sub(stretch.first_pc) as i32;
@@ -210,6 +211,8 @@ impl Translator<'_> {
         let (elsewhere, table) = (self.exit(pc), self.table_label);
         self.out.read(RCX, instruction.rs1);
         x86!(self.out
+            ; test r14, r14
+            ; js =>elsewhere
             ; add ecx, offset
             ; and ecx, BYTE -2
             // A misaligned target becomes a position past the end.

@@ -238,6 +238,28 @@ fn an_endless_loop_stops_at_its_limit() {
     }
 }
 
+/// An endless loop that is closed by a jump through a register to just after a branch.
+fn loop_within_a_block(length: u32) -> Vec<u8> {
+    let mut asm = Asm::new();
+    let top = asm.here();
+    asm.auipc(T0, 0).bne(ZERO, ZERO, top);
+    for _ in 0..length {
+        asm.addi(T1, T1, 1);
+    }
+    asm.jalr(ZERO, 8, T0).elf()
+}
+
+#[test]
+fn a_loop_that_never_passes_the_top_of_a_block_stops_at_its_limit() {
+    for length in [0, 1, 30, 61] {
+        let pair = Pair::of(&loop_within_a_block(length));
+        for limit in 5000..5070 {
+            let (state, native) = pair.agree(&[], &[limit], &format!("{length}, {limit}"));
+            assert!(state.cycles == limit && native >= limit - 128);
+        }
+    }
+}
+
 #[test]
 fn calls_and_precompiles_in_random_slices() {
     let (pair, mut rng) = (Pair::of(&busy_program(400)), Rng::with_seed(2));

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use zk_testkit::random_program;
 use zk_vm::{CodeWord, Machine, MemoryAccess, Needs, Op, Program, Status, Step, Tracer};
 
-use super::{Pair, State, busy_program, crowded_program};
+use super::{Pair, State, busy_program, crowded_program, loop_within_a_block};
 
 #[derive(Debug, Default, PartialEq)]
 struct Outline {
@@ -121,6 +121,13 @@ fn of_calls_and_fresh_memory_and_longer_than_a_trail() {
     asm.andi(6, 5, 3).beq(6, 0, skip).add(0, 5, 5).sw(5, 0, 2).bind(skip);
     asm.addi(5, 5, -1).bne(5, 0, top).halt();
     assert!(check(&asm.elf(), 2, 30_000) > 100_000);
+}
+
+#[test]
+fn of_a_loop_within_a_block_which_must_stay_within_the_trail() {
+    for length in [0, 61] {
+        assert!(check(&loop_within_a_block(length), 3, 10_000) > 50_000);
+    }
 }
 
 #[test]
