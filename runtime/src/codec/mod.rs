@@ -37,6 +37,9 @@ pub use error::Error;
 use serde::{Deserialize, Serialize};
 
 const MAX_DEPTH: u32 = 512;
+/// The parts that take no bytes: so many in any value, and so many more for each byte before them.
+const MAX_EMPTY_PARTS: usize = 1 << 20;
+const EMPTY_PARTS_PER_BYTE: usize = 8;
 
 /// Encodes `value`, padding included. A guest's input is such encodings, one after another.
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, Error> {
@@ -47,9 +50,11 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>, Error> {
 
 /// Decodes the first value of `bytes`, and moves `bytes` past it and its padding.
 ///
-/// A value whose parts nest more than 512 deep is refused, as it could overflow the stack.
+/// A value whose parts nest more than 512 deep is refused, as it could overflow the stack. So is
+/// one with more than 2^20 parts that take no bytes, such as `()`, beyond eight for each byte: a
+/// count of them is all that it would take to use any time and memory.
 pub fn take<'a, T: Deserialize<'a>>(bytes: &mut &'a [u8]) -> Result<T, Error> {
-    let mut source = Slice { rest: bytes, offset: 0, depth: 0 };
+    let mut source = Slice { rest: bytes, offset: 0, depth: 0, empty_parts: 0 };
     let value = decode(&mut source)?;
     *bytes = source.rest;
     Ok(value)
@@ -71,6 +76,7 @@ struct Slice<'a> {
     rest: &'a [u8],
     offset: usize,
     depth: u32,
+    empty_parts: usize,
 }
 
 impl<'a> Source<'a> for Slice<'a> {
@@ -92,8 +98,15 @@ impl<'a> Source<'a> for Slice<'a> {
             return Err(Error::Invalid(format!("its parts nest more than {MAX_DEPTH} deep")));
         }
         self.depth += 1;
+        let start = self.offset;
         let value = decode(self);
         self.depth -= 1;
+        if self.offset == start && value.is_ok() {
+            self.empty_parts += 1;
+            if self.empty_parts.saturating_sub(MAX_EMPTY_PARTS) / EMPTY_PARTS_PER_BYTE > start {
+                return Err(Error::Invalid("too many of its parts take no bytes".into()));
+            }
+        }
         value
     }
 }

@@ -179,3 +179,22 @@ fn endless_nesting_is_refused_before_the_stack_ends() {
     assert_eq!(take::<Chain>(&mut &chain(512)[..]).unwrap_err(), too_deep);
     assert_eq!(take::<Tree>(&mut &[1, 0, 0, 0].repeat(1 << 20)[..]).unwrap_err(), too_deep);
 }
+
+#[test]
+fn endless_parts_without_bytes_are_refused() {
+    #[derive(Debug, Deserialize)]
+    struct Skipped {
+        #[serde(skip)]
+        _cache: u64,
+    }
+
+    let too_many = "too many of its parts take no bytes";
+    assert_eq!(refusal::<Vec<Skipped>>(&[255; 4]), too_many);
+    // The limit is of the whole value, and not of each list.
+    let lists = [2, 1 << 20, 1 << 20].map(u32::to_le_bytes);
+    assert_eq!(refusal::<Vec<Vec<()>>>(lists.as_flattened()), too_many);
+
+    check(vec![(); 1 << 20], &(1_u32 << 20).to_le_bytes());
+    let marked = vec![(0_u8, [(); 7]); 1 << 18];
+    check(marked, &[&(1_u32 << 18).to_le_bytes()[..], &[0; 1 << 18]].concat());
+}
