@@ -11,7 +11,14 @@ use zk_verifier::protocol::KeyContents;
 /// Proofs that have been made rest on this. A better fuser is a new pass, which new keys name.
 const HASH: &str = "3afeb62ebe067cbc2f4a5dd6ff35905323e89113fbc98f58ce35eb47d7511a6c";
 /// A key may also leave passes out. These start the hashes without each pass in turn.
-const WITHOUT: [&str; 6] = ["", "", "", "", "", ""];
+const WITHOUT: [&str; 6] = [
+    "4e6eda50338f328d",
+    "709e3ff64952bc1d",
+    "09998e0e6389338a",
+    "27aa9ce8087919e3",
+    "2fa1536220f643d6",
+    "17961f606f676328",
+];
 const PASSES: Passes = Passes(0b11_1111);
 
 /// Of the chips for the stored code in pieces of several lengths, alone and side by side. A piece
