@@ -76,7 +76,10 @@ impl Codec for Bus {
 
     fn decode(reader: &mut Reader) -> Result<Self, Error> {
         let number: u8 = reader.get()?;
-        Self::ALL.get(usize::from(number)).copied().ok_or(reader.malformed("a bus is unknown"))
+        Self::ALL
+            .get(usize::from(number))
+            .copied()
+            .ok_or(reader.malformed("a bus is unknown; it may need a newer release"))
     }
 }
 
@@ -96,7 +99,7 @@ impl Codec for Height {
             1 => reader.get().map(Self::Log2),
             2 => Ok(Self::Code),
             3 => reader.get().map(Self::Groups),
-            _ => Err(reader.malformed("a kind of height is unknown")),
+            _ => Err(reader.malformed("a kind of height is unknown; it may need a newer release")),
         }
     }
 }
@@ -121,7 +124,7 @@ impl Codec for Source {
             3 => Ok(Self::ShardTag),
             4 => reader.get().map(Self::Periodic),
             5 => reader.get().map(|(column, by)| Self::Rotated { column, by }),
-            _ => Err(reader.malformed("a kind of column is unknown")),
+            _ => Err(reader.malformed("a kind of column is unknown; it may need a newer release")),
         }
     }
 }

@@ -36,7 +36,12 @@ impl Codec for Passes {
 
     fn decode(reader: &mut Reader) -> Result<Self, Error> {
         let passes = Self(reader.get()?);
-        reader.require(Self::ALL.has(passes), "a pass of the fuser is unknown").map(|()| passes)
+        reader
+            .require(
+                Self::ALL.has(passes),
+                "a pass of the fuser is unknown; it may need a newer release",
+            )
+            .map(|()| passes)
     }
 }
 

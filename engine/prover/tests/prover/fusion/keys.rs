@@ -44,7 +44,10 @@ fn a_pass_of_a_later_release_is_refused() {
     let fusion = Fusion { passes: Passes(Passes::ALL.0 + 1), ..Fusion::STANDARD };
     assert_eq!(
         bits(fusion),
-        Err(Error::Malformed(FileKind::Key, "a pass of the fuser is unknown"))
+        Err(Error::Malformed(
+            FileKind::Key,
+            "a pass of the fuser is unknown; it may need a newer release"
+        ))
     );
 }
 

@@ -289,12 +289,12 @@ fn patched(change: impl FnOnce(&mut KeyContents), replacement: &[u8]) -> Vec<u8>
 #[test]
 fn unknown_kinds_are_refused() {
     let bus = patched(|key| key.circuits[0].reads[0].bus = Bus::Halt, &[Bus::ALL.len() as u8]);
-    assert_malformed(&bus, "a bus is unknown");
+    assert_malformed(&bus, "a bus is unknown; it may need a newer release");
     let height = patched(|key| key.circuits[0].height = Height::Code, &[4]);
-    assert_malformed(&height, "a kind of height is unknown");
+    assert_malformed(&height, "a kind of height is unknown; it may need a newer release");
     let pattern = Source::Pattern(Pattern { terms: Vec::new() });
     let column = patched(|key| key.circuits[2].columns[1].source = pattern, &[6]);
-    assert_malformed(&column, "a kind of column is unknown");
+    assert_malformed(&column, "a kind of column is unknown; it may need a newer release");
 }
 
 fn leb128(mut value: usize) -> Vec<u8> {
