@@ -12,7 +12,8 @@ cd -P . || exit
 
 # The last of each flag counts.
 case $("$ZK_CC" --version) in
-*clang*) set -- "$@" --target=riscv32-unknown-elf -Qunused-arguments ;;
+# As for Rust: LLVM 22 miscompiles some products by a hoisted constant.
+*clang*) set -- "$@" --target=riscv32-unknown-elf -Qunused-arguments -mllvm -disable-constant-hoisting ;;
 esac
 set -- "$@" -march=rv32im -mabi=ilp32 -fno-pic -ffreestanding -fbuiltin -isystem "$sysroot/include"
 map=-ffile-prefix-map
