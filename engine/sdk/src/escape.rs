@@ -1,18 +1,17 @@
 //! Keeps a guest's or a user's text from steering the terminal. Internal to cargo-zk.
 
-/// Whether `c` can move the cursor, start a control sequence or reorder text.
+use zk_vm::text;
+
+const KEPT: [char; 2] = ['\n', '\t'];
+
+/// Whether `c` can steer a terminal, beyond a new line or a tab.
 pub fn is_unsafe(c: char) -> bool {
-    match c {
-        '\n' | '\t' => false,
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => true,
-        _ => c.is_control(),
-    }
+    text::steers_terminal(c) && !KEPT.contains(&c)
 }
 
 /// `text`, with its unsafe characters spelled as in Rust.
 pub fn escape(text: &str) -> String {
-    let spell = |c: char| if is_unsafe(c) { c.escape_default().collect() } else { c.to_string() };
-    text.chars().map(spell).collect()
+    text::escape(text, &KEPT)
 }
 
 /// Escapes bytes that arrive in pieces, which may split a character.

@@ -19,7 +19,7 @@ mod native;
 mod program;
 mod summary;
 mod symbols;
-mod text;
+pub mod text;
 mod trace;
 
 pub use call_log::CallLog;
