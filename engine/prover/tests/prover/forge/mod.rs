@@ -18,6 +18,6 @@ pub use harm::Harm;
 pub use machine::{Machine, Run};
 pub use memory::{Chain, block_of};
 pub use plan::{Forgery, Site};
-pub use row::{Lie, Row, evaluate, field, sole_column};
+pub use row::{Lie, Row, evaluate, field, fields, sole_column};
 pub use tables::{WideRange, count_lookup, holds};
 pub use verdict::{BOUNDARY, Forged};

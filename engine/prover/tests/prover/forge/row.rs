@@ -113,6 +113,11 @@ impl Row {
     }
 }
 
+/// The fields of `record` on this `row`.
+pub fn fields(record: &Record, row: &[F]) -> Vec<F> {
+    record.fields.iter().map(|field| field.evaluate(&|column| row[column])).collect()
+}
+
 /// What a recipe computes from these `cells`. Words that `event` lacks are zero.
 pub fn evaluate(word: &Word, event: &[u32], code: &[u32], cells: &[F]) -> u32 {
     let of = |word| evaluate(word, event, code, cells);

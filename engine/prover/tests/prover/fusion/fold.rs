@@ -6,12 +6,12 @@ use std::ops::Range;
 use p3_field::{PrimeCharacteristicRing, PrimeField32};
 use zk_chips::ChipId;
 use zk_circuit::fuser::Fused;
-use zk_circuit::{Bus, Circuit, Expr, F, Record};
+use zk_circuit::{Bus, Circuit, Expr, F};
 use zk_prover::Table;
 use zk_verifier::protocol::KeyContents;
 use zk_verifier::protocol::fusion::{FusedChip, fuse, fuser};
 
-use crate::forge::{Forged, Forgery, Machine, Row, holds};
+use crate::forge::{Forged, Forgery, Machine, Row, fields, holds};
 
 /// For each record, how much more often it is written than read, where that is not zero.
 pub type Effect = BTreeMap<(Bus, Vec<F>), i32>;
@@ -135,10 +135,6 @@ fn broken<'a>(circuit: &'a Circuit, cells: &[F]) -> Vec<&'a str> {
     let lookups = circuit.lookups.iter().filter(|lookup| lookup.bus != Bus::Code);
     let lookups = lookups.filter(|lookup| !holds(&[], lookup.bus, &fields(lookup, cells)));
     constraints.map(|it| &*it.name).chain(lookups.map(|it| &*it.name)).collect()
-}
-
-fn fields(record: &Record, cells: &[F]) -> Vec<F> {
-    record.fields.iter().map(|field| value(field, cells)).collect()
 }
 
 fn value(expr: &Expr, cells: &[F]) -> F {

@@ -53,7 +53,7 @@ fn the_fuser_derives_what_it_always_has() {
 }
 
 #[test]
-fn so_it_does_without_any_one_pass() {
+fn the_fuser_derives_what_it_always_has_without_each_pass() {
     assert_eq!(PASSES, Passes::ALL, "a new pass needs a hash of its own");
     let found = [0, 1, 2, 3, 4, 5].map(|pass| hash(Passes(PASSES.0 ^ 1 << pass)));
     assert!(found.iter().all(|hash| hash != HASH));

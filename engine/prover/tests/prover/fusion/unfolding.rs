@@ -15,6 +15,7 @@ use super::programs::looped_program;
 use crate::chips::cases::{Form, P, PC, UNIT_CARRY};
 use crate::chips::search;
 use crate::forge::{Forgery, Harm, Lie, Row, Site, field};
+use crate::mutation::checks;
 
 /// Whether the fused row of `rows` refuses their lie: it breaks a check, or does something else to
 /// the buses than the rest of the run needs. A row that breaks no check must unfold.
@@ -36,9 +37,8 @@ fn pc(row: &Row) -> F {
 fn the_attack_on_each_check_of_each_instruction_fails_when_it_is_fused() {
     for (id, chip) in ChipId::all().zip(chips()) {
         let (ChipId::Instruction(_), Some(form)) = (id, Form::of(id)) else { continue };
-        let constraints = chip.circuit.constraints.iter().map(|constraint| &*constraint.name);
-        let checks = constraints.chain(chip.circuit.lookups.iter().map(|lookup| &*lookup.name));
-        let goals: Vec<_> = checks.map(|check| (check, (1, Harm::IllFormed))).collect();
+        let goals: Vec<_> =
+            checks(&chip.circuit).map(|check| (check, (1, Harm::IllFormed))).collect();
         let attacks = search::attacks(chip, form, &goals);
         for (check, _) in goals {
             println!("`{check}` of {}", chip.circuit.name);

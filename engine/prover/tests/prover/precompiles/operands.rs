@@ -222,7 +222,7 @@ fn a_pointer_to_no_mapped_word_has_no_witness(judge: &mut Judge) {
 }
 
 /// A pointer of each precompile is unaligned, unmapped, or too large by the field's order. The long
-/// test takes each pointer, and the other one of each chip.
+/// test takes every pointer; the quick one takes one of each chip.
 fn no_chip_takes_a_bad_pointer(judge: &mut Judge) {
     for (turn, (precompile, operand, kind)) in (0..).zip(pointers()) {
         let count = pointers().filter(|other| other.0 == precompile).count();

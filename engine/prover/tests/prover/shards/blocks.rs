@@ -11,9 +11,9 @@ use zk_verifier::protocol::Check;
 use zk_vm::{Op, Program, execute};
 
 use super::guests::{CARRIER, SHARD_CYCLES, WORD, storing_to};
-use super::rows::{assert_covers, broken, circuit, fields, row_of, set_cell, set_row};
-use super::run::Run;
-use crate::forge::Harm;
+use super::rows::{assert_covers, broken, circuit, row_of, set_cell, set_row};
+use crate::forge::{Harm, fields};
+use crate::forge::fields;
 use crate::mutation::Mutant;
 
 #[test]

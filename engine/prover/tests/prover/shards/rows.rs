@@ -8,7 +8,7 @@ use zk_circuit::septic::Septic;
 use zk_circuit::{Bus, Circuit, F, Record, Rule};
 use zk_prover::Trace;
 
-use crate::forge::evaluate;
+use crate::forge::{evaluate, fields};
 
 pub fn circuit(chip: ChipId) -> &'static Circuit {
     &chips()[chip.index()].circuit
@@ -43,10 +43,6 @@ pub fn compute_row(chip: ChipId, event: &[u32], change: &dyn Fn(&str, F) -> F) -
         row.push(change(&column.name, F::new(evaluate(word, event, &[], &row))));
     }
     row
-}
-
-pub fn fields(record: &Record, row: &[F]) -> Vec<F> {
-    record.fields.iter().map(|field| field.evaluate(&|column| row[column])).collect()
 }
 
 /// The constraints and the lookups of ranges that `row` breaks.

@@ -6,9 +6,8 @@ use p3_field::{Field, PrimeCharacteristicRing, PrimeField32};
 use zk_circuit::{Bus, Expr, F, Record, Source};
 use zk_syscalls::precompile::Precompile;
 
-use super::rows::fields;
 use super::search::Search;
-use crate::forge::{Harm, field};
+use crate::forge::{Harm, field, fields};
 use crate::precompiles::judge::kind;
 use crate::precompiles::plot::{Change, Part};
 

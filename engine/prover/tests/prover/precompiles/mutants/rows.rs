@@ -5,7 +5,7 @@ use zk_chips::code_row;
 use zk_circuit::{Bus, Carries, Chip, Circuit, F, Record, Rule, Source, Word};
 use zk_syscalls::precompile::Precompile;
 
-use crate::forge::evaluate;
+use crate::forge::{evaluate, fields};
 use crate::precompiles::plot::{Change, Part, Plot};
 
 /// The rows of SHA-256's group that take the block, and its words in a row.
@@ -23,10 +23,6 @@ pub struct Rows {
 
 /// The cells that a row takes from another, by column.
 type Taken = Vec<Option<F>>;
-
-pub fn fields(record: &Record, row: &[F]) -> Vec<F> {
-    record.fields.iter().map(|field| field.evaluate(&|column| row[column])).collect()
-}
 
 impl Rows {
     /// `honest` are those of the same plot without its lies, if they are at hand.

@@ -7,8 +7,8 @@ use zk_prover::Table;
 use zk_syscalls::precompile::{Precompile, software};
 use zk_vm::BLOCK_BYTES;
 
-use super::rows::{Rows, fields};
-use crate::forge::{Harm, holds};
+use super::rows::Rows;
+use crate::forge::{Harm, fields, holds};
 use crate::precompiles::forgery::sigma_count;
 use crate::precompiles::plot::{Part, Plot};
 
