@@ -75,8 +75,11 @@ def survey(programs: list[tuple[str, Path]], mutants: list[Mutant]) -> list[Test
     return tests
 
 
-def catcher(mutant: Mutant, tests: list[Test], seconds: float) -> Test | None:
-    """A test that fails under `mutant`, if one is found in about so many `seconds`."""
+def catcher(mutant: Mutant, tests: list[Test], seconds: float) -> str | None:
+    """A test that fails under `mutant`, if one is found in about so many `seconds`.
+
+    One that is ended by a signal, as at a limit, is marked so, and does not catch a dropped check.
+    """
     file, function, _ = mutant.name.split(": ", 2)
     place = f"{file}: {function}"
 
@@ -85,9 +88,10 @@ def catcher(mutant: Mutant, tests: list[Test], seconds: float) -> Test | None:
         return test.seconds / (1 + catches + 10 * test.interest[mutant.file])
 
     for test in sorted((it for it in tests if mutant.number in it.mutants), key=cost):
-        if test.run(mutant).returncode != 0:
+        status = test.run(mutant).returncode
+        if status > 0 or (status < 0 and mutant.kind != "remove"):
             test.catches.update([file, place])
-            return test
+            return test.name if status > 0 else f"{test.name}, by signal {-status}"
         seconds -= test.seconds
         if seconds < 0:
             break

@@ -16,12 +16,14 @@ def main() -> None:
     parser = argparse.ArgumentParser("scripts/mutants/run", description=__doc__)
     parser.add_argument("work", type=Path, help=argparse.SUPPRESS)
     parser.add_argument("text", nargs="*", help="try only the mutants with this in their name")
-    parser.add_argument("--seconds", type=float, default=15, help="of tests for each mutant")
+    parser.add_argument("--seconds", type=float, default=30, help="of tests for each mutant")
     options = parser.parse_args()
 
     repository = HERE.parent.parent
     found, left_out = find(repository)
     mutants = tree.plant(repository, options.work, found)
+    for mutant in (it for it in found if it not in mutants):
+        print(f"{mutant.name} does not compile")
     print(f"{len(mutants)} mutants; {len(found) - len(mutants)} more do not compile,", end=" ")
     print(f"and {left_out} cannot be switched at run time", flush=True)
     tests = judge.survey(tree.test_programs(options.work), mutants)
@@ -36,7 +38,7 @@ def main() -> None:
         is_listed = mutant.name in harmless
         test = judge.catcher(mutant, tests, 1 if is_listed else options.seconds)
         caught += test is not None
-        print(f"{mutant.name} -> {test.name if test else 'survives'}", flush=True)
+        print(f"{mutant.name} -> {test or 'survives'}", flush=True)
         if is_listed == (test is not None):
             faults.append(f"{'listed, but caught' if is_listed else 'survives'}: {mutant.name}")
 

@@ -71,7 +71,8 @@ def rewrite(mutants: list[Mutant]) -> str:
                 end = child.end_byte - node.start_byte
             code += node.text[end:].decode()
         for it in here["return"]:
-            early = f"if switch::on({it.number}) {{ return {it.replacement}; }}"
+            value = it.replacement.replace("vec![", "alloc::vec![")
+            early = f"if switch::on({it.number}) {{ return {value}; }}"
             code = "{" + marked([it], early) + code[1:]
         for it in here["remove"]:
             code = f"switch::pick({code}, {it.number}, true)"
