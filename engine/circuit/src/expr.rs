@@ -1,4 +1,7 @@
 //! Polynomials of degree at most two in the cells of one row.
+//!
+//! The fuser's result depends on the normal form that these operations keep, so that form is part of
+//! the format of proofs.
 
 use alloc::vec;
 use alloc::vec::Vec;

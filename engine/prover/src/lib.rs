@@ -6,7 +6,8 @@
 //! `zk-verifier`. [`fusion`] chooses a shard's fused paths, [`schedule`] runs its chips side by side,
 //! and [`kernels`] has the arithmetic on vectors.
 //!
-//! This crate is internal to cargo-zk: its API may change in any release.
+//! This crate is internal to cargo-zk: its API may change in any release. Only [`Cancellation`]
+//! stays, as `zk-sdk` re-exports it.
 
 pub mod backend;
 mod cancellation;
