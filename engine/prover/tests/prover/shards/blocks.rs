@@ -12,8 +12,8 @@ use zk_vm::{Op, Program, execute};
 
 use super::guests::{CARRIER, SHARD_CYCLES, WORD, storing_to};
 use super::rows::{assert_covers, broken, circuit, row_of, set_cell, set_row};
+use super::run::Run;
 use crate::forge::{Harm, fields};
-use crate::forge::fields;
 use crate::mutation::Mutant;
 
 #[test]
