@@ -21,7 +21,7 @@ use zk_verifier::protocol::shard::{Shard, State};
 use zk_verifier::{Key, Statement, verify};
 
 const MARK: &[u8] = b"<part>";
-/// A chip is some times larger in memory than in the file.
+/// A chip is tens of times larger in memory than in the file.
 const HEAP_BYTES_PER_BYTE: usize = 128;
 const MAX_VERIFYING_HEAP_BYTES: usize = 256 << 20;
 /// Larger chips are left out of the seeds.
