@@ -7,9 +7,14 @@ use crate::scratch::{Ran, Scratch, assert_mentions, repository};
 
 /// Runs the plugin in `scratch`, on the repository's workspace.
 pub fn zk(scratch: &Scratch, arguments: &str) -> Ran {
+    zk_into(target_dir(), scratch, arguments)
+}
+
+/// As [`zk`], with another target folder.
+pub fn zk_into(target_dir: &Path, scratch: &Scratch, arguments: &str) -> Ran {
     let mut command = scratch.command(arguments);
     command.arg("--locked").arg("--manifest-path").arg(repository().join("Cargo.toml"));
-    Ran::of(command.arg("--target-dir").arg(target_dir()))
+    Ran::of(command.arg("--target-dir").arg(target_dir))
 }
 
 fn target_dir() -> &'static Path {

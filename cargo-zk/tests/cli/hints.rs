@@ -7,7 +7,7 @@ use std::process::Command;
 use zk_sdk::hints::{ExecutorSink, HintsProcessor, HintsStream};
 use zk_sdk::{Input, Program};
 
-use crate::examples::zk;
+use crate::examples::{zk, zk_into};
 use crate::scratch::{Ran, Scratch, assert_mentions};
 
 const COMPOSITE: u32 = 10_007 * 10_009;
@@ -108,7 +108,9 @@ fn a_guest_with_no_code_for_hints_has_the_same_proof_with_them() {
 #[ignore = "builds for the host again"]
 fn metrics_count_each_kind() {
     let command = "hints --example hinted_crypto --hints=2,1,0 --out stream --hints-metrics";
-    let ran = zk(&Scratch::new(), command).succeeds();
+    // In the shared folder, another test's build without metrics could replace the program.
+    let scratch = Scratch::new();
+    let ran = zk_into(&scratch.path("target"), &scratch, command).succeeds();
     assert_mentions(&ran.stderr, &["2  secp256k1 recovery (0x0300)", "5  Keccak-256 (0x0700)"]);
 }
 

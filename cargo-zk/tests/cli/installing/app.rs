@@ -55,7 +55,8 @@ fn an_app_passes_its_tests_and_proves() {
 
     let tested = cargo(&scratch, "test --verbose").succeeds();
     assert_eq!(tested.stdout.matches("1 passed").count(), 2, "{}", tested.stdout);
-    assert!(!tested.stderr.contains("generated"), "the build warns: {}", tested.stderr);
+    let warns = |line: &str| line.starts_with("warning: ") && line.contains(" generated ");
+    assert!(!tested.stderr.lines().any(warns), "the build warns: {}", tested.stderr);
     let prover = tested.stderr.lines().find(|line| line.contains("--crate-name zk_prover"));
     assert_mentions(prover.unwrap(), &["-Ctarget-cpu=native"]);
     assert_compiled_ours(tested);
