@@ -3,11 +3,13 @@
 use std::sync::LazyLock;
 
 use p3_field::PrimeCharacteristicRing;
+use zk_chips::Catalog;
 use zk_circuit::machine::{CLOCK_STEP, CODE_FIELDS, REGISTERS};
 use zk_circuit::{Bus, ChipBuilder, Expr, F, Height};
 use zk_prover::{Table, Trace};
 use zk_syscalls::memory_map::INPUT_START;
 use zk_syscalls::number::{COMMIT_BYTE, COMMIT_WORD};
+use zk_syscalls::precompile::Precompile;
 use zk_testkit::Asm;
 use zk_testkit::reg::{A0, SP, T0};
 use zk_verifier::protocol::fusion::Fusion;
@@ -196,6 +198,13 @@ impl Case {
         statement.program_id = self.key().program_id();
         statement
     }
+}
+
+/// The key of [`Case::real`], were its program to call every precompile.
+pub fn key_with_every_chip() -> KeyContents {
+    let catalog = Catalog::with(&Precompile::all().collect::<Vec<_>>());
+    let circuits = catalog.ids().iter().map(|id| id.chip().circuit.clone()).collect();
+    KeyContents { circuits, ..Case::real().key }
 }
 
 /// A chip of any height, and its committed columns.

@@ -8,7 +8,7 @@ use zk_verifier::protocol::parameters::{Code, Parameters};
 use zk_verifier::protocol::{KeyContents, ProgramImage};
 use zk_verifier::{Error, FileKind, Key, MAX_KEY_BYTES, verify};
 
-use super::case::{Case, idle_chip, table};
+use super::case::{Case, idle_chip, key_with_every_chip, table};
 use super::proof_files::{flipped, sample};
 
 const CHECKSUM_BYTES: usize = 32;
@@ -329,9 +329,8 @@ fn the_limits_on_a_key_admit_every_program_that_loads() {
     assert!((MAX_IMAGE_BYTES / BLOCK_BYTES) as usize + 2 * ends <= ProgramImage::MAX_BLOCKS);
     assert!(2 * ends <= ProgramImage::MAX_ZERO_WINDOWS);
 
-    let every_chip = zk_chips::chips().iter().map(|chip| chip.circuit.clone());
-    let key = KeyContents { circuits: every_chip.collect(), ..Case::real().key };
-    assert_eq!(Key::from_bytes(&key.to_bytes()).err(), None);
+    let bytes = key_with_every_chip().to_bytes();
+    assert_eq!(Key::from_bytes(&bytes).err(), None, "a key of {} bytes", bytes.len());
 }
 
 #[test]

@@ -2,18 +2,16 @@
 
 use p3_field::PrimeField32;
 use p3_security::SecurityAssumption::UniqueDecoding;
-use zk_chips::Catalog;
 use zk_circuit::curve::Point;
 use zk_circuit::septic::Septic;
 use zk_circuit::{Bus, F};
-use zk_syscalls::precompile::Precompile;
 use zk_verifier::protocol::boundary;
 use zk_verifier::protocol::parameters::Parameters;
 use zk_verifier::protocol::security::terms;
 use zk_verifier::protocol::tower::Leaf;
 use zk_verifier::{Error, Key};
 
-use super::case::{Case, chip, table};
+use super::case::{Case, chip, key_with_every_chip, table};
 
 /// The terms of the standard key, in bits.
 fn standard_terms() -> Vec<(&'static str, f64)> {
@@ -95,9 +93,7 @@ fn only_a_key_for_one_shard_is_credited_with_more_than_the_curve() {
 
 #[test]
 fn all_precompiles_together_cost_no_term_a_bit() {
-    let mut key = Case::real().key;
-    let catalog = Catalog::with(&Precompile::all().collect::<Vec<_>>());
-    key.circuits = catalog.ids().iter().map(|id| id.chip().circuit.clone()).collect();
+    let key = key_with_every_chip();
     let both = terms(&Case::real().key).into_iter().zip(terms(&key));
     let losses = both.map(|(plain, with)| plain.fixed_point_bits - with.fixed_point_bits);
     assert!((1..1 << 16).contains(&losses.max().unwrap()), "they count, but for less than a bit");
