@@ -17,15 +17,14 @@ pub fn in_order(height: usize, row: impl Fn(usize) -> Vec<Ext>) -> Rows {
 }
 
 /// Proves the sum of `combine` over `rows`, weighted by `eq` at `point`, and returns the row that
-/// they fold to. `claim` follows the verifier's.
+/// they fold to and what the rounds add to the verifier's claim.
 pub fn prove(
     part: &mut Part,
     mut rows: Rows,
     point: &[Ext],
     combine: impl Fn(&[Ext]) -> Ext,
-    claim: &mut Ext,
-) -> Evaluations {
-    let mut challenges = Vec::new();
+) -> (Evaluations, Ext) {
+    let (mut challenges, mut added) = (Vec::new(), Ext::ZERO);
     for (round, &coordinate) in point.iter().enumerate() {
         let weights = eq_table(&point[round + 1..]);
         let [at_zero, at_one, at_minus_one] = [Ext::ZERO, Ext::ONE, Ext::NEG_ONE].map(|x| {
@@ -35,11 +34,11 @@ pub fn prove(
         let quadratic = at_one - at_zero - linear;
         part.send(&[linear, quadratic]);
         let x = part.challenge();
-        *claim += x * (linear + x * quadratic) - coordinate * (linear + quadratic);
+        added += x * (linear + x * quadratic) - coordinate * (linear + quadratic);
         rows = fold(&rows, x);
         challenges.push(x);
     }
-    Evaluations { point: challenges, values: rows.remove(0) }
+    (Evaluations { point: challenges, values: rows.remove(0) }, added)
 }
 
 fn fold(rows: &Rows, x: Ext) -> Rows {

@@ -66,10 +66,10 @@ impl Layer {
     fn prove(self, part: &mut Part, outputs: &Evaluations, bend: bool) -> Evaluations {
         let weight = part.challenge();
         let combine = |row: &[Ext]| horner(apply(&self.gates, row).into_iter(), weight);
-        let mut claim = horner(outputs.values.iter().copied(), weight);
-        let Evaluations { point, mut values } =
-            rounds::prove(part, self.input, &outputs.point, combine, &mut claim);
+        let (Evaluations { point, mut values }, added) =
+            rounds::prove(part, self.input, &outputs.point, combine);
         if bend {
+            let claim = horner(outputs.values.iter().copied(), weight) + added;
             // The gates are affine in each input.
             let before = combine(&values);
             values[0] += Ext::ONE;

@@ -7,7 +7,6 @@ use zk_verifier::protocol::buses::Fingerprint;
 use zk_verifier::protocol::layout::Claim;
 use zk_verifier::protocol::multilinear::horner;
 use zk_verifier::protocol::tower::{Evaluations, Leaf, in_row_order};
-use zk_verifier::protocol::zerocheck::claimed_sum;
 
 use super::part::Part;
 use super::rounds;
@@ -29,9 +28,7 @@ pub fn prove(
         true => (0..table.width()).map(|column| table.get(row, column).into()).collect(),
         false => vec![Ext::ZERO; table.width()],
     });
-    let mut claim = claimed_sum(circuit, table.rows(), fingerprint, weight, leaves);
-    let Evaluations { point, values } =
-        rounds::prove(part, rows, &leaves.point, combine, &mut claim);
+    let (Evaluations { point, values }, _) = rounds::prove(part, rows, &leaves.point, combine);
     part.send(&values);
     Claim { point: in_row_order(&point), values }
 }
