@@ -74,10 +74,14 @@ install_python_packages() {
     cp "$wanted" "$folder/requirements.txt"
 }
 
+# Makes the target folder, and prints its absolute path.
+target_folder() { mkdir -p "${CARGO_TARGET_DIR:-target}" && (cd "${CARGO_TARGET_DIR:-target}" && pwd); }
+
 # install_tool CRATE VERSION [OPTION..]: builds a program into tools/bin of the target folder.
 # Unoptimised, as these take longer to compile than they ever run.
 install_tool() {
-    local tools=${CARGO_TARGET_DIR:-$PWD/target}/tools
+    local tools
+    tools=$(target_folder)/tools
     PATH=$tools/bin:$PATH cargo install "$1" --version "$2" --locked --debug --quiet \
         --root "$tools" --target-dir "$tools/build" "${@:3}"
 }
